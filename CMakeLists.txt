@@ -39,7 +39,7 @@ if(FASTSADDLE_OPENMP)
     target_link_libraries(native PUBLIC OpenMP::OpenMP_CXX)
   endif()
 endif()
-foreach(folder core kernels sparse factor amg krylov polynomial leastsquares block deflation automatic)
+foreach(folder core kernels sparse ordering direct factor amg krylov polynomial leastsquares block deflation automatic)
   add_subdirectory(cpp/${folder})
 endforeach()
 
@@ -51,6 +51,7 @@ pybind11_add_module(_core NO_EXTRAS
   cpp/bindings/kernels.cpp
   cpp/bindings/sparse.cpp
   cpp/bindings/ordering.cpp
+  cpp/bindings/direct.cpp
   cpp/bindings/factor.cpp
   cpp/bindings/amg.cpp
   cpp/bindings/krylov.cpp

@@ -7,6 +7,7 @@ from hypothesis import HealthCheck, settings
 
 import fastsaddle as fs
 from fastsaddle import _core
+from fastsaddle._automatic.factorizer import Factorizer
 
 settings.register_profile(
     "seeded",
@@ -61,3 +62,10 @@ def on_one_and_two_threads():
 
     yield both
     fs.set_threads(before)
+
+
+@pytest.fixture
+def iterating(monkeypatch):
+    """Only tiny systems and stalls are factorised, so that small ones can test the iterations."""
+    monkeypatch.setattr(Factorizer, "beats_any_iteration", lambda self: self._matrix.nnz < 20_000)
+    monkeypatch.setattr(Factorizer, "is_cheaper", lambda *_: False)

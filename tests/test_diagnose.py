@@ -9,6 +9,8 @@ from scipy.linalg import eigvalsh
 import fastsaddle as fs
 from fastsaddle import gallery
 
+pytestmark = pytest.mark.usefixtures("iterating")
+
 SYMMETRIC = {
     "mac": lambda: gallery.stokes_mac(64),
     "unsteady": lambda: gallery.stokes(20, dt=1e-4),

@@ -5,6 +5,8 @@ from automatic.answers import assert_close, assert_iterated, model, residual
 
 import fastsaddle as fs
 
+pytestmark = pytest.mark.usefixtures("iterating")
+
 PROBLEM = model()
 K, b, SYSTEM = PROBLEM.K, PROBLEM.b, PROBLEM.system
 m, n = SYSTEM.B.shape

@@ -10,6 +10,8 @@ from automatic.answers import assert_iterated, model, residual
 
 import fastsaddle as fs
 
+pytestmark = pytest.mark.usefixtures("iterating")
+
 
 @pytest.mark.parametrize(
     ("name", "cells", "before", "after"),

@@ -1,5 +1,6 @@
 #include "automatic/refinement.hpp"
 
+#include "automatic/compensated.hpp"
 #include "automatic/magnitude.hpp"
 #include "sparse/ordering.hpp"
 
@@ -101,6 +102,28 @@ Measures residual(const Csr<T>& k, const X* b, const X* x, const double* units, 
 }
 
 template <class T, class X>
+void exact_residual(const Csr<T>& k, const X* b, const X* x, X* r) {
+  parallel_rows(k.rows, [&](Index i) {
+    CompensatedSum real(std::real(b[i])), imag(std::imag(b[i]));
+    for (Index at = k.starts[i]; at < k.starts[i + 1]; ++at) {
+      const T entry = k.values[at];
+      const X unknown = x[k.columns[at]];
+      real.add_product(-std::real(entry), std::real(unknown));
+      if constexpr (is_complex<X>) imag.add_product(-std::real(entry), unknown.imag());
+      if constexpr (is_complex<T>) {
+        real.add_product(entry.imag(), unknown.imag());
+        imag.add_product(-entry.imag(), unknown.real());
+      }
+    }
+    if constexpr (is_complex<X>) {
+      r[i] = {real.value(), imag.value()};
+    } else {
+      r[i] = real.value();
+    }
+  });
+}
+
+template <class T, class X>
 void rounding_scale(const Csr<T>& k, const X* b, const X* x, double* out) {
   parallel_rows(k.rows, [&](Index i) { out[i] = row_scale(k, b, x, i); });
 }
@@ -129,6 +152,7 @@ void correct(std::size_t n, const Index* order, const double* factors, double un
 
 #define INSTANTIATE_PAIR(T, X)                                                      \
   template Measures residual(const Csr<T>&, const X*, const X*, const double*, X*); \
+  template void exact_residual(const Csr<T>&, const X*, const X*, X*);              \
   template void rounding_scale(const Csr<T>&, const X*, const X*, double*);         \
   template void outstanding(const Csr<T>&, const X*, const X*, const X*, double, double, X*);
 #define INSTANTIATE(T)                                                                            \

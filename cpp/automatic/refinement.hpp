@@ -29,6 +29,10 @@ struct Measures {
 template <class T, class X>
 Measures residual(const Csr<T>& k, const X* b, const X* x, const double* units, X* r);
 
+// The same residual, with errors some 1e7 times smaller than double precision leaves.
+template <class T, class X>
+void exact_residual(const Csr<T>& k, const X* b, const X* x, X* r);
+
 // out = |K| |x| + |b|, the scale of the rounding errors in a residual.
 template <class T, class X>
 void rounding_scale(const Csr<T>& k, const X* b, const X* x, double* out);

@@ -236,6 +236,12 @@ void bind_automatic(py::module_ module) {
     return residual_of(m, b, x, std::nullopt);
   });
   module.def("measured_residual", &residual_of);
+  module.def("exact_residual", [](const Matrix& m, const py::array& b, const py::array& x) {
+    return on_iterate(m, b, x, [](const auto& k, auto right, auto guess) {
+      using X = Pointee<decltype(right)>;
+      return filled<X>(k.rows, [&](X* out) { exact_residual(k, right, guess, out); });
+    });
+  });
   module.def("rounding_scale", [](const Matrix& m, const py::array& b, const py::array& x) {
     return on_iterate(m, b, x, [](const auto& k, auto right, auto guess) {
       return filled<double>(k.rows, [&](double* out) { rounding_scale(k, right, guess, out); });

@@ -1,6 +1,5 @@
 #include "bindings/bindings.hpp"
 #include "factor/additive.hpp"
-#include "factor/equilibrate.hpp"
 #include "factor/no_fill.hpp"
 #include "factor/threshold.hpp"
 #include "sparse/mirror.hpp"
@@ -64,12 +63,6 @@ void bind_factor(py::module_ module) {
       return std::pair(solves(std::move(factors)), shift);
     });
   });
-  module.def("triangular_solves", [](const Matrix& lower, const Matrix& upper) {
-    return visit(lower, [&](auto& l) {
-      const auto& u = typed<ScalarOf<decltype(l)>>(upper);
-      return solves(without_gil([&] { return from_triangles(l, u); }));
-    });
-  });
   module.def("additive", [](const Matrix& restriction, const std::vector<Handle>& parts,
                             const Matrix& prolongation) {
     return visit(restriction, [&](auto& r) {
@@ -88,35 +81,6 @@ void bind_factor(py::module_ module) {
     return visit_factors(op, [](auto& f) -> py::tuple {
       return py::make_tuple(Matrix(f.lower.share()), to_numpy(f.inverse_pivots.copy()),
                             Matrix(f.upper.share()));
-    });
-  });
-  module.def(
-      "equilibrate",
-      [](const Matrix& matrix, const py::array& left_start, const py::array& right_start,
-         bool symmetric) {
-        return visit(matrix, [&](auto& a) {
-          const double *rows = input<double>(left_start, a.rows),
-                       *cols = input<double>(right_start, a.cols);
-          auto [left, right] = without_gil([&] { return equilibrate(a, rows, cols, symmetric); });
-          return std::pair(to_numpy(std::move(left)), to_numpy(std::move(right)));
-        });
-      },
-      "a"_a, "left"_a, "right"_a, "symmetric"_a);
-  module.def("balance_blocks",
-             [](const Matrix& matrix, const py::array& diagonal, const py::array& dual) {
-               return visit(matrix, [&](auto& a) {
-                 return to_numpy(balance_blocks(a, input<ScalarOf<decltype(a)>>(diagonal, a.rows),
-                                                input<bool>(dual, a.rows)));
-               });
-             });
-  module.def("scaled_transpose", [](const Matrix& matrix, const py::array& left,
-                                    const py::array& right, const std::optional<py::array>& shift) {
-    return visit(matrix, [&](auto& a) {
-      const double *rows = input<double>(left, a.rows), *cols = input<double>(right, a.cols),
-                   *added = input<double>(shift, a.rows);
-      auto [result, has_diagonal] =
-          without_gil([&] { return scaled_transpose(a, rows, cols, added); });
-      return std::pair(Matrix(std::move(result)), has_diagonal);
     });
   });
   module.def("mirror_sample", [](Index order, const py::array& starts, const py::array& columns,

@@ -6,6 +6,7 @@ void bind_core(pybind11::module_);
 void bind_kernels(pybind11::module_);
 void bind_sparse(pybind11::module_);
 void bind_ordering(pybind11::module_);
+void bind_direct(pybind11::module_);
 void bind_factor(pybind11::module_);
 void bind_amg(pybind11::module_);
 void bind_krylov(pybind11::module_);
@@ -22,6 +23,7 @@ PYBIND11_MODULE(_core, module) {
   bind_kernels(module.def_submodule("kernels"));
   bind_sparse(module.def_submodule("sparse"));
   bind_ordering(module.def_submodule("ordering"));
+  bind_direct(module.def_submodule("direct"));
   bind_factor(module.def_submodule("factor"));
   bind_amg(module.def_submodule("amg"));
   bind_krylov(module.def_submodule("krylov"));

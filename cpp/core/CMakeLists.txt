@@ -1,1 +1,1 @@
-target_sources(native PRIVATE adapters.cpp memory.cpp operator.cpp threads.cpp)
+target_sources(native PRIVATE adapters.cpp crew.cpp memory.cpp operator.cpp threads.cpp)

@@ -16,15 +16,14 @@
 #include <thread>
 #include <utility>
 
+#include "core/relax.hpp"
+
 #ifdef _OPENMP
 #include <omp.h>
 #endif
 #ifndef _WIN32
 #include <pthread.h>
 #include <sched.h>
-#endif
-#if defined(__x86_64__) || defined(_M_X64)
-#include <emmintrin.h>
 #endif
 
 namespace fastsaddle {
@@ -41,14 +40,6 @@ void (*interrupt_check)() = nullptr;
 void prepare_to_throw() { [[maybe_unused]] volatile int pending = std::uncaught_exceptions(); }
 
 thread_local bool inside_team = false;
-
-void relax() {
-#if defined(__x86_64__) || defined(_M_X64)
-  _mm_pause();
-#elif defined(__aarch64__)
-  asm volatile("yield");
-#endif
-}
 
 bool asked_to_be_passive() {
   const char* setting = std::getenv("OMP_WAIT_POLICY");

@@ -33,38 +33,7 @@ void solve(const Factors<T>& factors, const X* x, X* y) {
   backward(factors.upper, factors.inverse_pivots.data(), y);
 }
 
-// Drops the diagonal, and divides each row by it.
-template <class T>
-Csr<T> strict_part(const Csr<T>& triangle, bool upper, T* inverse_diagonal) {
-  const Index n = triangle.rows;
-  Array<Index> lengths(std::size_t(n) + 1);
-  for (Index i = 0; i < n; ++i) {
-    const Index at = upper ? triangle.starts[i] : triangle.starts[i + 1] - 1;
-    require(triangle.length(i) > 0 && triangle.columns[at] == i, "a factor is not triangular");
-    lengths[i + 1] = triangle.length(i) - 1;
-    inverse_diagonal[i] = T(1) / triangle.values[at];
-  }
-  Csr<T> part = allocate_rows<T>(n, n, std::move(lengths));
-  for (Index i = 0; i < n; ++i) {
-    for (Index k = part.starts[i]; k < part.starts[i + 1]; ++k) {
-      part.columns[k] = triangle.columns[k + i + upper];
-      part.values[k] = triangle.values[k + i + upper] * inverse_diagonal[i];
-    }
-  }
-  return part;
-}
-
 }  // namespace
-
-template <class T>
-Factors<T> from_triangles(const Csr<T>& lower, const Csr<T>& upper) {
-  const Index n = lower.rows;
-  require(lower.cols == n && upper.rows == n && upper.cols == n, "the factors differ in shape");
-  Factors<T> factors{{}, Array<T>(n), {}};
-  factors.lower = strict_part(lower, false, factors.inverse_pivots.data());
-  factors.upper = strict_part(upper, true, factors.inverse_pivots.data());
-  return factors;
-}
 
 template <class T>
 Factors<T> adjoint(const Factors<T>& factors) {
@@ -92,9 +61,8 @@ std::size_t TriangularSolves<T>::bytes() const {
   return factors_.lower.bytes() + factors_.inverse_pivots.bytes() + factors_.upper.bytes();
 }
 
-#define INSTANTIATE(T)                                              \
-  template Factors<T> adjoint(const Factors<T>&);                   \
-  template Factors<T> from_triangles(const Csr<T>&, const Csr<T>&); \
+#define INSTANTIATE(T)                            \
+  template Factors<T> adjoint(const Factors<T>&); \
   template class TriangularSolves<T>;
 FASTSADDLE_EACH_WIDE_SCALAR(INSTANTIATE)
 

@@ -16,11 +16,6 @@ struct Factors {
 template <class T>
 Factors<T> adjoint(const Factors<T>& factors);
 
-// The same from a unit lower and an upper triangle with ascending columns, both with their
-// diagonal.
-template <class T>
-Factors<T> from_triangles(const Csr<T>& lower, const Csr<T>& upper);
-
 // Applies the inverse of the factors' product.
 template <class T>
 class TriangularSolves final : public Operator<T> {

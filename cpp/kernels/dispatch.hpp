@@ -28,4 +28,13 @@ const auto& by_precision(const Double& both_double, const Single& both_single, c
   }
 }
 
+template <class Real>
+const Dense<Real>& dense() {
+  if constexpr (std::is_same_v<Real, double>) {
+    return table().dense_double;
+  } else {
+    return table().dense_single;
+  }
+}
+
 }  // namespace fastsaddle::kernels

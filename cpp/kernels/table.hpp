@@ -5,6 +5,8 @@
 #include <cstddef>
 #include <cstdint>
 
+#include "kernels/dense_table.hpp"
+
 namespace fastsaddle::kernels {
 
 inline constexpr int slice_rows = 16;
@@ -116,6 +118,8 @@ struct Table {
   WindowProduct<double, double> product_double[layouts];
   WindowProduct<float, float> product_single[layouts];
   WindowProduct<double, float> product_mixed[layouts];
+  Dense<double> dense_double;
+  Dense<float> dense_single;
   // Set by an instruction set that reads segments. It has products only for nodes of at most 8
   // bytes and for many vectors. Filling, and products without segments, are bound by single loads,
   // and measured quicker in this narrower one.

@@ -1,4 +1,7 @@
 // The hot loops. This file is compiled once for each instruction set.
+#include "kernels/dense_columns.hpp"
+#include "kernels/dense_solve.hpp"
+#include "kernels/dense_update.hpp"
 #include "kernels/lanes.hpp"
 #include "kernels/table.hpp"
 #include "kernels/window_many.hpp"
@@ -112,6 +115,21 @@ constexpr WindowProduct<Value, Real> few_products() {
   }
 }
 
+template <class Real>
+constexpr Dense<Real> dense_kernels() {
+  return {layout_lanes<Real>,
+          tile_rows<Real>,
+          update<Real>,
+          pack_blocks<Real, tile_rows<Real>>,
+          pack_blocks<Real, strip_columns>,
+          extend_add<Real>,
+          reduce<Real>,
+          largest<Real>,
+          scale_column<Real>,
+          forward<Real>,
+          backward<Real>};
+}
+
 }  // namespace
 
 #define PRODUCTS(Value, Real)                                               \
@@ -135,6 +153,8 @@ constexpr Table FASTSADDLE_VARIANT = {
     PRODUCTS(double, double),
     PRODUCTS(float, float),
     PRODUCTS(double, float),
+    dense_kernels<double>(),
+    dense_kernels<float>(),
     Lanes<float>::width == 16 ? &avx2_kernels : nullptr,
 };
 

@@ -14,6 +14,9 @@ constexpr double infinity = std::numeric_limits<double>::infinity();
 constexpr int review_period = 64;
 // A run restarts once its estimate has fallen by this while the true residual has not halved.
 constexpr double widest_gap = 1e-2;
+// A better iterate replaces the one kept, unless it is this much larger and may have blown up.
+constexpr double sudden_growth = 1e3;
+constexpr double rounding_weight = 30;
 
 template <class T>
 void assign_or_zero(std::size_t n, const T* source, T* target) {
@@ -37,7 +40,7 @@ Iteration<T>::Iteration(const Operator<T>& K, const Operator<T>* M, const T* b, 
     residual_ = b_norm_;
     measured_ = true;
   }
-  best_residual_ = reviewed_residual_ = residual_;
+  first_residual_ = best_residual_ = reviewed_residual_ = residual_;
   history_.push_back(b_norm_ == 0 ? 0 : residual_ / b_norm_);
 }
 
@@ -48,11 +51,45 @@ double Iteration<T>::measure() {
   residual_ = norm(n, r_.data());
   measured_ = true;
   if (residual_ < best_residual_ && residual_ > tolerance_) {
-    if (best_.empty()) best_ = Array<T>(n);
-    copy(n, x(), best_.data());
-    best_residual_ = residual_;
+    const double size = norm(n, x());
+    if (kept_.empty() || size > sudden_growth * kept_.back().first_size) {
+      kept_.push_back({Array<T>(n), 0, size});
+    }
+    copy(n, x(), kept_.back().x.data());
+    best_residual_ = kept_.back().residual = residual_;
   }
   return residual_;
+}
+
+// How far rounding moves the product with v, from the same product at another scale.
+template <class T>
+double Iteration<T>::rounding_in_product(const T* v) {
+  constexpr double factor = 0.7;
+  Array<T> scaled(n), difference(n);
+  copy(n, v, scaled.data());
+  scale(n, factor, scaled.data());
+  K.apply(v, r_.data());
+  K.apply_add(T(1), scaled.data(), T(-factor), r_.data(), difference.data());
+  const double moved = norm(n, difference.data());
+  return std::isfinite(moved) ? moved : 0;  // K has failed since it measured v
+}
+
+// An iterate that has run far along a null vector has a residual that is largely rounding, and may
+// seem the best by chance. So each is charged for its rounding.
+template <class T>
+void Iteration<T>::return_to_best() {
+  const T* best = x0_;
+  residual_ = first_residual_;
+  double least =
+      residual_ + (x0_ && !kept_.empty() ? rounding_weight * rounding_in_product(x0_) : 0);
+  for (const Kept& kept : kept_) {
+    const double charged = kept.residual + rounding_weight * rounding_in_product(kept.x.data());
+    if (!(charged < least)) continue;
+    least = charged;
+    best = kept.x.data();
+    residual_ = kept.residual;
+  }
+  assign_or_zero(n, best, x());
 }
 
 template <class T>
@@ -166,10 +203,7 @@ Outcome<T> Iteration<T>::finish() {
   const bool failed = status != Status::converged && status != Status::stopped;
   // By the method's own norm the last iterate is the best, whatever the true residual says.
   const bool keeps_last = !failed || (rule.trust_estimate && status == Status::max_iterations);
-  if (!keeps_last && !(residual_ <= best_residual_)) {
-    assign_or_zero(n, best_.empty() ? x0_ : best_.data(), x());
-    residual_ = best_residual_;
-  }
+  if (!keeps_last) return_to_best();
   if (failed && symmetry_is_broken()) status = Status::not_hermitian;
   return {std::move(x_), status, b_norm_ == 0 ? 0 : residual_ / b_norm_, std::move(history_)};
 }

@@ -85,15 +85,23 @@ class Iteration {
   Outcome<T> finish();
 
  private:
+  struct Kept {
+    Array<T> x;
+    double residual, first_size;  // the norm of the first iterate that had this place
+  };
+
   double measure();
+  double rounding_in_product(const T* v);
+  void return_to_best();
   bool still_in_step(double estimate);
   bool symmetry_is_broken();
   int steps() const { return static_cast<int>(history_.size()) - 1; }
 
   const T *b_, *x0_;
-  Array<T> x_, r_, best_;  // best_ stays empty while the start is the best
+  Array<T> x_, r_;
+  std::vector<Kept> kept_;  // each is better than the start, and better and larger than the last
   double b_norm_, tolerance_;
-  double residual_ = 0, best_residual_ = 0, reviewed_residual_ = 0;
+  double residual_ = 0, first_residual_ = 0, best_residual_ = 0, reviewed_residual_ = 0;
   bool measured_ = false;  // r_ and residual_ belong to x_
   bool suspects_symmetry_ = false;
   std::optional<Status> status_;

@@ -42,6 +42,7 @@ class RightSides:
         self._columns = _columns(right)
         if not self._columns:
             raise ValueError("b has no columns")
+        self.count = len(self._columns)
         self._starts = [] if x0 is None else _columns(as_right_side(x0, size, dual, "x0"))
         if x0 is not None and len(self._starts) != len(self._columns):
             raise ValueError(

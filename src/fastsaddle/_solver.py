@@ -152,7 +152,7 @@ class Solver:
         if not self._outlives_call and (isinstance(b, tuple) or np.ndim(b) == 1):
             system.plan.recycler.expects_more = False
         with recycling_memory(), Progress(progress, rtol) as bar:
-            request = Request(rtol, atol, limit, _observer(callback, bar))
+            request = Request(rtol, atol, limit, _observer(callback, bar), sides.count)
             tasks = (Task(*pair, request) for pair in sides.pairs(dtype))
             # A callback follows one column at a time, and may stop it alone.
             width, outcomes = WIDTH if callback is None else 1, []

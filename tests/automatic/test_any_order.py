@@ -13,6 +13,8 @@ from fastsaddle._multigrid import components
 from fastsaddle._ordering import by_rank, is_scattered
 from fastsaddle._sample import Submatrix
 
+pytestmark = pytest.mark.usefixtures("iterating")
+
 
 def shuffled(size):
     return np.random.default_rng(1).permutation(size)

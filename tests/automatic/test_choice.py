@@ -7,6 +7,8 @@ from automatic.answers import assert_close, assert_iterated, direct_solution, mo
 
 import fastsaddle as fs
 
+pytestmark = pytest.mark.usefixtures("iterating")
+
 
 @pytest.mark.parametrize(
     ("name", "cells", "dim"),
@@ -56,7 +58,7 @@ def test_steps_stay_nearly_flat_under_refinement(name, cells):
         ("darcy", 40, {}, "mass-like"),
         ("stokes_mac", 48, {}, "stiffness-like"),
         ("stokes_mac", 48, {"dt": 1e-2}, "a stiffness plus a mass"),
-        ("stokes_mac", 4, {}, "small"),
+        ("stokes_mac", 4, {}, "costs less"),
     ],
 )
 def test_printing_tells_the_choice(name, cells, options, words):

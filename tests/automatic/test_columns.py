@@ -8,6 +8,8 @@ from automatic.answers import assert_close, model, residual
 import fastsaddle as fs
 from fastsaddle._automatic import correctors
 
+pytestmark = pytest.mark.usefixtures("iterating")
+
 
 @pytest.fixture
 def single_runs(monkeypatch):

@@ -9,6 +9,8 @@ import fastsaddle as fs
 from fastsaddle import _core
 from fastsaddle._matrix import as_native, to_scipy
 
+pytestmark = pytest.mark.usefixtures("iterating")
+
 
 @pytest.mark.parametrize(
     ("cells", "dim", "viscosity", "most_steps"),

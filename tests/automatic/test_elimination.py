@@ -7,6 +7,8 @@ from automatic.answers import assert_close, assert_iterated, direct_solution, mo
 
 import fastsaddle as fs
 
+pytestmark = pytest.mark.usefixtures("iterating")
+
 
 @pytest.mark.parametrize(
     ("element", "cells", "dim"), [("mac", 70, 2), ("mac", 15, 3), ("vavasis", 50, 2)]

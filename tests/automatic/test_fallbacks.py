@@ -7,9 +7,10 @@ import numpy as np
 import scipy.sparse as sp
 
 from fastsaddle._automatic.correctors import Run
-from fastsaddle._automatic.fallbacks import Chain, Fallback, Stage
+from fastsaddle._automatic.fallbacks import Chain, Fallback
 from fastsaddle._automatic.problem import Problem
 from fastsaddle._automatic.refinement import Refinement, Request
+from fastsaddle._automatic.stage import Stage
 from fastsaddle._matrix import as_native
 
 PROBLEM = Problem(as_native(sp.eye_array(4), "K"), np.ones(4), None)
@@ -35,7 +36,7 @@ def slow_to_build(share, **options):
 
 
 def test_threads_build_each_stage_once_and_all_reach_the_last():
-    links = [slow_to_build(0.01), slow_to_build(0.5, mends_precision=True), slow_to_build(1.0)]
+    links = [slow_to_build(0.01), slow_to_build(0.5, helps=lambda _: False), slow_to_build(1.0)]
     chain, log = Chain(PROBLEM, None, Stage(Damped(0.0)), links, None), []
 
     def solve(delay):
@@ -47,3 +48,25 @@ def test_threads_build_each_stage_once_and_all_reach_the_last():
     assert log == [0.01, 1.0]
     assert all(each.residual == 0 and each.method.startswith("share 1.0") for each in outcomes)
     assert solve(0).method == "share 1.0"
+
+
+def test_a_stage_that_is_outbid_hands_on_its_iterate():
+    class Halving(Damped):
+        def runner(self, dtype):
+            def run(now, reduction, steps, watch):
+                done = next(k for k in range(1, steps) if watch(0.5**k))
+                return Run(now.x + (1 - 0.5**done) * now.r, 0.5 ** np.arange(1, done + 1), None)
+
+            return run
+
+    starts = []
+
+    class Exact(Damped):
+        def runner(self, dtype):
+            return lambda now, *rest: starts.append(now.x) or Damped.runner(self, dtype)(now)
+
+    first = Stage(Halving(0.5), cost=1.0, rival=lambda spent, *_: spent >= 10)
+    chain = Chain(PROBLEM, None, first, [Fallback(lambda _: Stage(Exact(1.0)))], None)
+    outcome = chain.solve(None, Refinement(PROBLEM, np.ones(4), None, Request(1e-8, 0, 99, None)))
+    assert np.array_equal(starts, [np.full(4, 1 - 0.5**10)])
+    assert (outcome.residual, len(outcome.history)) == (0, 12)

@@ -10,7 +10,10 @@ import scipy.sparse as sp
 from automatic.answers import assert_close, direct_solution, iterated, model, residual
 
 import fastsaddle as fs
-from fastsaddle._automatic.exact_residual import exact_residual
+from fastsaddle import _core
+from fastsaddle._matrix import as_native
+
+pytestmark = pytest.mark.usefixtures("iterating")
 
 both_paths = pytest.mark.parametrize("cells", [6, 48])
 
@@ -62,7 +65,14 @@ def test_a_scaled_preconditioner_fakes_nothing(method, factors):
     weights = np.where(problem.K.diagonal() != 0, *factors)
     options = {"method": method, "preconditioner": lambda r: weights * r, "check": False}
     result = fs.solve(problem.K, problem.b, **options)
-    assert result.converged == (residual(problem.K, problem.b, result.x) <= 1e-8)
+    # Success needs the scaled residual too, which this preconditioner can hold up by itself.
+    system, r = problem.system, problem.b - problem.K @ result.x
+    schur = system.B.power(2) @ (1 / system.A.diagonal())
+    units = np.r_[system.A.diagonal(), schur] ** -0.5
+    plain = residual(problem.K, problem.b, result.x)
+    scaled = np.linalg.norm(units * r) / np.linalg.norm(units * problem.b)
+    assert result.residual == pytest.approx(plain, rel=1e-3, abs=1e-14)
+    assert result.converged == (max(plain, scaled) <= 1e-8)
     assert result.converged or factors[0] != factors[1]
 
 
@@ -97,7 +107,7 @@ def test_the_exact_residual_against_fractions():
     real, imaginary = (sp.csr_array(sp.random(30, 30, 0.1, random_state=s)) for s in (0, 1))
     x = rng.normal(size=30) + 1j * rng.normal(size=30)
     K = real + 1j * imaginary
-    b, r = K @ x, exact_residual(K, K @ x, x)
+    b, r = K @ x, _core.automatic.exact_residual(as_native(K, "K"), K @ x, x)
     as_real = sp.block_array([[real, -imaginary], [imaginary, real]])
     expected = rational_residual(as_real, np.r_[b.real, b.imag], np.r_[x.real, x.imag])
     assert_close(np.r_[r.real, r.imag], expected)

@@ -10,7 +10,7 @@ from automatic.answers import assert_close, iterated, model, residual
 
 import fastsaddle as fs
 
-pytestmark = pytest.mark.parametrize("cells", [6, 42])
+pytestmark = [pytest.mark.parametrize("cells", [6, 42]), pytest.mark.usefixtures("iterating")]
 
 
 @cache

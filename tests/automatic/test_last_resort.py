@@ -8,15 +8,15 @@ import scipy.sparse as sp
 from automatic.answers import model, residual
 
 import fastsaddle as fs
-from fastsaddle import _capacity, _direct, _fill
-from fastsaddle._matrix import as_csr
+from fastsaddle import _capacity
+from fastsaddle._direct import analysis
 
 on_linux = pytest.mark.skipif(sys.platform != "linux", reason="reads Linux's limits")
 
 
 @pytest.fixture
 def little_memory(monkeypatch):
-    monkeypatch.setattr(_fill, "available_memory", lambda: 1e6)
+    monkeypatch.setattr(analysis, "available_memory", lambda: 1e6)
 
 
 def shuffled():
@@ -48,26 +48,6 @@ def test_a_stall_without_memory_keeps_the_best_iterate(little_memory):
             solver.solve(problem.b)
         result = caught.value.result
         assert result.residual == pytest.approx(residual(K, problem.b, result.x))
-
-
-def tree(size=50_000):
-    children = np.arange(1, size)
-    edges = sp.coo_array((np.ones(size - 1), (children, (children - 1) // 2)), shape=(size, size))
-    return 4 * sp.eye_array(size) - edges - edges.T
-
-
-@pytest.mark.parametrize(
-    "make", [lambda: model(cells=96).K, lambda: model(cells=15, dim=3).K, tree]
-)
-def test_the_estimate_is_near_the_real_fill(make, monkeypatch):
-    estimates = []
-
-    def record(K, measure):
-        estimates.append(_fill.estimate_bytes(K, measure, np.inf))
-
-    monkeypatch.setattr(_direct, "check_factors_fit", record)
-    real = _direct.Factorization(as_csr(make(), "K"), None, pivot=False).nbytes
-    assert 0.6 < estimates[0] / real < 1.4
 
 
 @on_linux

@@ -14,6 +14,8 @@ from fastsaddle._automatic.paired import find_pairs, precondition_pairs
 from fastsaddle._automatic.real_runs import with_real_runs
 from fastsaddle._matrix import as_native, to_scipy
 
+pytestmark = pytest.mark.usefixtures("iterating")
+
 
 def blocks(cells=40):
     """Bilinear elements on a square."""

@@ -12,6 +12,8 @@ import fastsaddle as fs
 from fastsaddle._automatic.recycling import MOST_VECTORS
 from fastsaddle.gallery._bingham import bingham
 
+pytestmark = pytest.mark.usefixtures("iterating")
+
 
 def loads(problem, count):
     b = np.tile(problem.b, (count, 1))
@@ -42,7 +44,7 @@ def sinkers():
 
 @pytest.fixture(scope="module")
 def plain_steps(sinkers):
-    return fs.solve(sinkers.K, sinkers.b, deflate=False).iterations
+    return fs.solve(sinkers.K, sinkers.b, method="gmres", deflate=False).iterations
 
 
 def test_later_solves_take_fewer_steps_in_bounded_memory(sinkers, plain_steps):

@@ -13,6 +13,8 @@ from fastsaddle._automatic.refinement import Parted, Request, judge_whole
 from fastsaddle._matrix import as_native
 from fastsaddle._request import Outcome
 
+pytestmark = pytest.mark.usefixtures("iterating")
+
 CELLS = {"stokes": 24, "stokes_mac": 48, "darcy": 40, "elasticity": 20, "oseen": 32}
 CLOSED = ["stokes", "stokes_mac", "oseen"]
 

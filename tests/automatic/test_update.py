@@ -13,6 +13,8 @@ from fastsaddle._automatic import blocks
 from fastsaddle._automatic.groundwork import Drift, Fingerprint
 from fastsaddle._automatic.survey import survey
 
+pytestmark = pytest.mark.usefixtures("iterating")
+
 
 def steps(solver, K, b):
     result = solver.solve(b)

@@ -8,6 +8,8 @@ from automatic.answers import assert_close, direct_solution, iterated, model, re
 
 import fastsaddle as fs
 
+pytestmark = pytest.mark.usefixtures("iterating")
+
 both_paths = pytest.mark.parametrize("cells", [6, 48])
 
 

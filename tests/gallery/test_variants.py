@@ -12,6 +12,8 @@ import fastsaddle as fs
 from fastsaddle import gallery
 from fastsaddle.gallery._meshes import box_mesh
 
+pytestmark = pytest.mark.usefixtures("iterating")
+
 ELEMENTS = ["p2-p1", "p1-p1", "q2-q1", "mini", "crouzeix-raviart"]
 MESHES = ["uniform", "graded", "unstructured"]
 FLOWS = [(e, m) for e in ELEMENTS for m in MESHES if (e, m) != ("q2-q1", "unstructured")]

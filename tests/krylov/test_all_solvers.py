@@ -129,7 +129,11 @@ def test_absolute_tolerance(method):
 def test_a_lopsided_preconditioner_cannot_fake_success(method):
     K, b, _ = problem(method.kind)
     M = np.diag(np.where(np.arange(ORDER) < 55, 1, 1e-6))
-    assert residual(K, method.solve(K, b, M=M, rtol=1e-2, maxiter=5000).x, b) <= 1e-2
+    result = method.solve(K, b, M=M, rtol=1e-2, maxiter=5000, check=False)
+    assert result.residual == pytest.approx(residual(K, result.x, b))
+    assert result.converged == (result.residual <= 1e-2)
+    # BiCGStab minimises nothing, so whether it gets there is a matter of rounding.
+    assert result.converged or "BiCGStab" in result.method
 
 
 @both_norms
@@ -166,6 +170,16 @@ def test_a_system_without_solution_fails_no_worse_than_it_began(method, rank):
     assert not result.converged
     assert result.residual <= 1
     assert result.residual == pytest.approx(residual(K, result.x, b), rel=0.1)
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_an_iterate_that_has_blown_up_is_not_the_best(method, seed):
+    spectrum = np.append(np.linspace(1, 10, ORDER - 1), 0)
+    K, b = with_spectrum(np.random.default_rng(seed), spectrum), problem(method.kind)[1]
+    result = method.solve(K, b, check=False)
+    rounding = np.finfo(float).eps * np.linalg.norm(abs(K) @ abs(result.x))
+    assert rounding < 0.5 * np.linalg.norm(b)
+    assert result.residual == pytest.approx(residual(K, result.x, b), abs=0.05)
 
 
 @pytest.mark.parametrize("poison", [np.nan, np.inf])

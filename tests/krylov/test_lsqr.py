@@ -114,7 +114,7 @@ def test_the_default_solve_suits_a():
     assert "diagonal A" in krylov.lsqr(*groundwater(8, "vavasis")).method
     assert "CG" in krylov.lsqr(*groundwater(32)).method
     stokes = gallery.stokes_mac(32)
-    assert "LU" in krylov.lsqr(stokes.system, stokes.b).method
+    assert "factorisation" in krylov.lsqr(stokes.system, stokes.b).method
 
 
 @pytest.mark.parametrize("element", ["vavasis", "raviart-thomas"])

@@ -150,3 +150,23 @@ def test_small_and_diagonal_matrices():
 def test_a_bad_argument_is_named(name, value):
     with pytest.raises(ValueError, match=rf"\b{name}\b"):
         precond.amg(**{"A": np.eye(4), name: value})
+
+
+@pytest.mark.parametrize("unit", [1, 1 + 0.2j])
+def test_a_large_last_level_is_factorised(unit):
+    line = sp.diags_array([-1.0, 2, -1], offsets=[-1, 0, 1], shape=(300, 300))
+    A, b = unit * sp.csr_array(sp.kronsum(line, line)), np.ones(300**2)
+    hierarchy = Hierarchy(as_native(A, "A"), Classical(), 2, single=False)
+    assert hierarchy.sizes[-1][0] > 100
+    scale, interpolations = hierarchy.scale, list(map(to_scipy, hierarchy.interpolations))
+    x = scale * hierarchy.cycle.apply((scale * b).astype(A.dtype))
+    np.testing.assert_allclose(x, reference.v_cycle(A, interpolations, b), rtol=1e-8)
+
+
+@pytest.mark.parametrize("contrast", [1.0, 1e8])
+def test_a_singular_level_is_not_factorised(contrast):
+    step = sp.eye_array(299, 300) - sp.eye_array(299, 300, k=1)
+    gradient = sp.vstack([sp.kron(step, sp.eye_array(300)), sp.kron(sp.eye_array(300), step)])
+    weights = np.tile(np.repeat([contrast, 1], 299 * 150), 2)
+    A = sp.csr_array(gradient.T @ sp.diags_array(weights) @ gradient)
+    assert precond.amg(A).levels[-1][0] <= 40

@@ -18,6 +18,9 @@ import scipy.sparse as sp
 from threadpoolctl import threadpool_limits
 
 import fastsaddle as fs
+from fastsaddle._direct.analysis import analyse
+from fastsaddle._direct.factors import factorize
+from fastsaddle._matrix import as_native
 
 MB = 2**20
 
@@ -56,6 +59,13 @@ def interrupt_long_work():
     assert_stops_within_a_second(lambda: solver.solve(problem.b, rtol=1e-14))
     A = fs.gallery.stokes_mac(512).system.A
     assert_stops_within_a_second(lambda: fs.precond.ilu(A, drop=0))
+
+
+def interrupt_a_factorisation():
+    cube = as_native(fs.gallery.stokes_mac(30, dim=3).K, "K")
+    assert_stops_within_a_second(partial(factorize, analyse(cube)))
+    square = as_native(fs.gallery.stokes_mac(700).K, "K")
+    assert_stops_within_a_second(partial(analyse, square))
 
 
 def interrupt_anywhere():

@@ -29,6 +29,11 @@ def test_ctrl_c_stops_long_work_within_a_second():
     run("interrupt_long_work", threads=1)
 
 
+@pytest.mark.parametrize("threads", [1, 2])
+def test_ctrl_c_stops_a_factorisation_within_a_second(threads):
+    run("interrupt_a_factorisation", threads=threads)
+
+
 def test_ctrl_c_leaves_the_solver_usable():
     run("interrupt_anywhere")
 

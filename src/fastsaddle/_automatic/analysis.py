@@ -1,5 +1,7 @@
 """What is found in one matrix before anything is set up for it."""
 
+from functools import cached_property
+
 import numpy as np
 
 from .._choice import NO_BLOCKS
@@ -8,6 +10,7 @@ from .._split import find_dual_mask
 from .._types import Array
 from .blocks import Blocks, Layout, Partition
 from .classify import obstacle
+from .factorizer import Factorizer
 from .methods import OnMatrix
 from .nullspace import Nullspace, constant_pressure, given_nullspace
 from .options import Options
@@ -16,15 +19,15 @@ from .problem import Problem, block_units
 from .survey import Survey
 from .untidy import dual_by_signs
 
-# For one solve, multigrid overtakes a factorisation between 8,000 and 35,000 entries, by the kind
-# of system. Further solves favour the factors, so the limit lies above the typical 15,000.
-_DIRECT_ENTRIES = 20_000
+# Whoever gives hints for the iteration expects one, so a factorisation must be this much cheaper.
+_PATIENCE_WITH_HINTS = 5.0
 _ASK_FOR_SPLIT = "The diagonal of K does not show its blocks: if it has any, pass split."
 
 
 class Analysis:
     """`split` is the mask of the dual unknowns, if it is known. `layout` was that of an earlier
-    matrix, and spares the search for one if the pattern and the blocks are the same.
+    matrix, and spares the search for one if the pattern and the blocks are the same. So may the
+    `earlier` factorizer spare an ordering.
 
     `blocks` are cut only if something needs them. `advice` is for the case of a failure.
     """
@@ -36,15 +39,19 @@ class Analysis:
         options: Options,
         layout: Layout | None = None,
         row_numbers: Array | None = None,
+        earlier: Factorizer | None = None,
     ) -> None:
         self.K, self.options, matrix = found.K, options, found.matrix
         split = dual_by_signs(found) if split is None else split
         self.dual = find_dual_mask(found.diagonal) if split is None else split
         self.pairs: Paired | None = None
         self.blocks: Blocks | None = None
-        partition, is_regular = None, False
-        if self.dual is not None:
-            partition = self._partition(found, self.dual)
+        partition = None if self.dual is None else self._partition(found, self.dual)
+        sides = 2 if partition and partition.convective else 1
+        patience = _PATIENCE_WITH_HINTS if options.has_hints else 1.0
+        self.factorizer = Factorizer(matrix, self.dual, sides, patience, earlier)
+        is_regular = False
+        if partition and self.dual is not None:
             hints = options.multigrid_hints(self.dual, matrix.dtype)
             is_regular = partition.m <= partition.n and partition.diagonals.min() > 0
             if is_regular and self._may_pair():
@@ -71,7 +78,7 @@ class Analysis:
                 f"K has no block preconditioner, since {reason}: "
                 "pass split, a preconditioner or method='auto'"
             )
-        return "the system is small" if self._is_small() else reason
+        return reason or ("that costs less than an iteration" if self._factorises_cheaply else None)
 
     def _partition(self, found: Survey, dual: Array) -> Partition:
         partition = Partition(
@@ -82,14 +89,19 @@ class Analysis:
             partition.diagonals[empty] = np.median(partition.diagonals[dual])
         return partition
 
-    def _is_small(self) -> bool:
+    @cached_property
+    def _factorises_cheaply(self) -> bool:
         options = self.options
-        return options.may_fall_back and not options.has_hints and self.K.nnz < _DIRECT_ENTRIES
+        return (
+            options.may_fall_back
+            and not options.has_hints
+            and self.factorizer.beats_any_iteration()
+        )
 
     def _wants_blocks(self) -> bool:
         options = self.options
         is_given = not isinstance(options.preconditioner, str)
-        return not (is_given or options.method == "direct" or self._is_small())
+        return not (is_given or options.method == "direct" or self._factorises_cheaply)
 
     def _may_pair(self) -> bool:
         options = self.options

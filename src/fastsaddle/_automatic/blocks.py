@@ -1,6 +1,7 @@
 """The blocks of K as native matrices, in the order and with the signs that the recipes expect."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -71,23 +72,24 @@ class Partition:
         self, K: Sparse, matrix: Csr, diagonal: Array, dual: Array, *, has_zeros: bool = True
     ) -> None:
         self._matrix, self._diagonal, self._has_zeros = matrix, diagonal, has_zeros
-        self._is_scattered = is_scattered(matrix)
         self.dual, self.m = dual, int(np.count_nonzero(dual))
         self.n = len(dual) - self.m
         self._mirror = mirror = MirrorSample(K)
-        self._convective = mirror.is_convective(
-            diagonal, ~dual[mirror.rows] & ~dual[mirror.columns]
-        )
+        self.convective = mirror.is_convective(diagonal, ~dual[mirror.rows] & ~dual[mirror.columns])
         self._dual_factor = _dual_factor(mirror, dual, diagonal)
         self.diagonals, self.units = _core.automatic.block_scales(
             matrix, diagonal, dual, self._dual_factor
         )
 
+    @cached_property
+    def _is_scattered(self) -> bool:
+        return is_scattered(self._matrix)
+
     def cut(self, block_size: int | None, modes: Array | None) -> Blocks:
         order = _core.automatic.primal_first(self.dual)
         primal = Submatrix(self._matrix, order[: self.n])
         components = find_components(
-            primal, block_size, by_node=modes is not None, convective=self._convective
+            primal, block_size, by_node=modes is not None, convective=self.convective
         )
         sample = primal.sample()
         del primal
@@ -152,7 +154,7 @@ class Partition:
             b = _core.ordering.copy(b)  # it may be a view, which would keep the whole alive
         by_node = goes_by_node(components, layout.modes)
         return Blocks(
-            A=Field(a, components, layout.modes, self._convective, by_node),
+            A=Field(a, components, layout.modes, self.convective, by_node),
             B=b,
             Bt=bt,
             C=c,

@@ -7,6 +7,7 @@ import numpy as np
 
 from .. import _core
 from .._deflation import is_wanted
+from .._direct.cost import ITERATION
 from .._operator import Operator, matrix_operator, wrapped
 from .._result import Result, Status
 from .._system import SaddleSystem
@@ -23,6 +24,8 @@ Watch = Callable[[float], bool]
 RESTART = 60
 # Convection needs many steps, and loses much by a restart.
 _CONVECTIVE_RESTART = 150
+# An iteration streams about twice what its operators hold, and some vectors besides.
+_PASSES_OVER_OPERATORS, _PASSES_OVER_VECTORS = 2.0, 6.0
 
 
 class Iterate(NamedTuple):
@@ -48,6 +51,12 @@ class Corrector(Protocol):
 
     def runner(self, dtype: DType) -> Runner:
         """What one solve calls; it holds that solve's working memory."""
+
+
+def iteration_cost(corrector: Corrector, problem: Problem) -> float:
+    """In bytes streamed, as `_direct.cost` counts."""
+    vector = problem.order * problem.matrix.dtype.itemsize / 2
+    return ITERATION + _PASSES_OVER_OPERATORS * corrector.nbytes + _PASSES_OVER_VECTORS * vector
 
 
 def for_dtype(operators: Iterable[_core.Operator], dtype: DType) -> Iterable[_core.Operator]:

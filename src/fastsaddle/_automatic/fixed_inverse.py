@@ -8,7 +8,7 @@ import numpy as np
 
 from .. import _core
 from .._choice import Character, Kind
-from .._direct import Factorization
+from .._direct.exact import generalized_factors
 from .._matrix import as_native
 from .._operator import Operator, wrapped
 from .._types import Array, Sparse
@@ -82,16 +82,18 @@ def multigrid(K: Sparse) -> Operator:
 
 def factorisation(K: Sparse, dual: Array | None = None) -> Operator:
     """A free constant is only scaled, since factors would magnify the rounding errors along it."""
-    factors = Factorization(K, dual, pivot=True)
+    factors = generalized_factors(K, "K", dual)
+    inverse = factors.inverse()
     floating = dual if dual is not None and dual.any() else np.ones(K.shape[0], bool)
     constant = constant_pressure(as_native(K, "K"), floating)
     if constant is None:
-        return factors.operator
-    weight = np.mean(factors.scale[floating] ** 2)
+        return inverse
+    scaled = factors.analysed.scaled
+    weight = np.mean(np.abs(scaled.left * scaled.right)[floating])
 
     def apply(r: Array) -> Array:
         share = constant.share_of(r)
-        x = factors.operator @ (r - share)
+        x = inverse @ (r - share)
         constant.remove_from(x)
         return x + weight * share
 

@@ -1,20 +1,18 @@
 """The correctors to try on one matrix, chosen from what was found in it."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
-from functools import partial
 from typing import Any
 
-from .._direct import Factorization
 from .._operator import Operator
 from .._request import Outcome
 from . import correctors, elimination
 from .analysis import Analysis
 from .blocks import Blocks, Layout
 from .classify import classify
-from .correctors import Corrector
+from .correctors import Corrector, iteration_cost
 from .deflation import Deflation
-from .fallbacks import Chain, Fallback, Stage
+from .fallbacks import Chain, Fallback, Setback
 from .groundwork import Fingerprint, Groundwork
 from .methods import OnMatrix, OnSystem
 from .paired import precondition_pairs
@@ -23,8 +21,12 @@ from .preconditioned import Preconditioned, Reusable, precondition
 from .real_runs import with_real_runs
 from .recycling import Recycler
 from .refinement import Refinement, Task
+from .stage import Stage
 from .survey import survey
-from .together import improve_together
+from .together import improve_together, refine_together
+
+# Precision is not what stalled an iteration that never got this far.
+_NEAR_ENOUGH = 1e-3
 
 
 class Plan:
@@ -37,6 +39,7 @@ class Plan:
         self.dual, self.problem = found.dual, found.problem
         self._deflation = Deflation(found.options.deflate, found.K, self.dual)
         self.reason = "as asked"
+        self.factorizer = found.factorizer
         first, fallbacks = self._choose(
             found, None if earlier is None else earlier._chain.preferred
         )
@@ -65,8 +68,12 @@ class Plan:
 
     def solve(self, tasks: Sequence[Task]) -> list[Outcome]:
         refinements = [Refinement(self.problem, *task) for task in tasks]
-        improve_together(refinements, self._chain.preferred.corrector, self.problem.matrix)
-        return [self._chain.solve(self, refinement) for refinement in refinements]
+        stage, columns = self._chain.preferred, tasks[0].request.columns
+        if stage.factors:
+            refine_together(refinements, stage.factors)
+        else:
+            improve_together(refinements, stage.corrector, self.problem.matrix)
+        return [self._chain.solve(self, refinement, columns) for refinement in refinements]
 
     def _choose(self, found: Analysis, earlier: Stage | None) -> tuple[Stage, list[Fallback]]:
         options, matrix = self._options, self.problem.matrix
@@ -74,13 +81,18 @@ class Plan:
             inverse = options.own_preconditioner(matrix.shape[0], matrix.dtype)
             return Stage(self._on_matrix(inverse, "the given preconditioner")), []
 
-        direct = [Fallback(partial(Plan._factorised, pivot=pivot)) for pivot in (False, True)]
-        if reason := found.why_direct():
+        reason = found.why_direct()
+        if earlier and earlier.factors and (reason or options.may_fall_back):
+            self.reason = reason or "the earlier K was factorised"
+            if stage := self.factorizer.with_old_factors(self.problem, earlier):
+                return stage, _FACTORISATIONS
+            reason = self.reason
+        if reason:
             if options.gives_vectors:
                 self._deflation.vectors(None)  # of no use here, but wrong ones are still refused
             self.reason = reason
             try:
-                return direct[0].build(self), direct[1:]
+                return self.factorizer.first_stage(self.problem), _FACTORISATIONS[1:]
             except MemoryError as error:
                 why = reason if reason == "as asked" else f"since {reason}"
                 advice = found.advice or "Use method='auto' or a preconditioner of your own."
@@ -88,20 +100,31 @@ class Plan:
                     f"K was to be factorised, {why}, but {str(error) or 'memory ran out'}. {advice}"
                 ) from None
 
-        last_resort = direct if options.may_fall_back else []
+        direct = _FACTORISATIONS if options.may_fall_back else []
         if found.pairs:
             self.reason = "B is square, and C is a multiple of A"
             system = precondition_pairs(matrix, found.pairs)
             general = self._around(system, None, convective=False)
-            return Stage(with_real_runs(general, system)), last_resort
+            return self._refereed(Stage(with_real_runs(general, system))), direct
         assert found.blocks is not None
         if earlier and not (earlier.groundwork and earlier.groundwork.fits(found.blocks)):
             earlier = None
         stage = self._iterative(found.blocks, earlier)
-        fallbacks = [Fallback(Plan._set_up_afresh)] if earlier and stage.groundwork else []
+        fallbacks = []
+        if earlier and stage.groundwork:
+            fallbacks.append(Fallback(Plan._set_up_afresh, _has_stalled))
         if options.method in ("auto", "gmres") and options.form != "constraint":
-            fallbacks.append(Fallback(Plan._in_double_precision, mends_precision=True))
-        return stage, fallbacks + last_resort
+            fallbacks.append(Fallback(Plan._in_double_precision, self._precision_test()))
+        return self._refereed(stage), fallbacks + direct
+
+    def _precision_test(self) -> Callable[[Setback], bool]:
+        return _has_stalled_late if self._options.may_fall_back else _has_stalled
+
+    def _refereed(self, stage: Stage) -> Stage:
+        if not self._options.may_fall_back:
+            return stage
+        cost = iteration_cost(stage.corrector, self.problem)
+        return replace(stage, cost=cost, rival=self.factorizer.is_cheaper)
 
     def _iterative(self, blocks: Blocks, earlier: Stage | None) -> Stage:
         options, character = self._options, classify(blocks)
@@ -172,14 +195,32 @@ class Plan:
     def _set_up_afresh(self, *, single: bool = True) -> Stage:
         blocks = Analysis(survey(self._K), self.dual, self._options).blocks
         assert blocks is not None
-        return self._iterative(replace(blocks, single=single), None)
+        return self._refereed(self._iterative(replace(blocks, single=single), None))
 
     def _in_double_precision(self) -> Stage:
         stage = self._set_up_afresh(single=False)
         stage.corrector.description += ", in double precision"
         return stage
 
-    def _factorised(self, *, pivot: bool) -> Stage:
-        factors = Factorization(self._K, self.dual, pivot=pivot, matrix=self.problem.matrix)
-        words = f"a direct factorisation ({factors.description}) with refinement"
-        return Stage(correctors.refined(self.problem, factors.operator, words), factors.operator)
+
+def _has_stalled(setback: Setback) -> bool:
+    return not setback.was_outbid
+
+
+def _has_stalled_late(setback: Setback) -> bool:
+    return not setback.was_outbid and setback.refinement.error.scaled <= _NEAR_ENOUGH
+
+
+def _may_be_unstable(setback: Setback) -> bool:
+    """No other factors can do better than rounding, and SuperLU is not tried twice."""
+    return setback.stage.factors is not None and not setback.refinement.is_held_by_rounding
+
+
+_FACTORISATIONS = [
+    Fallback(lambda plan: plan.factorizer.first_stage(plan.problem)),
+    Fallback(
+        lambda plan: plan.factorizer.in_double_precision(plan.problem),
+        lambda s: not s.stage.is_exact,
+    ),
+    Fallback(lambda plan: plan.factorizer.last_resort(plan.problem), _may_be_unstable),
+]

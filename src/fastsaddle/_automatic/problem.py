@@ -7,11 +7,10 @@ from typing import NamedTuple
 import numpy as np
 
 from .. import _core
-from .._matrix import Csr, as_view
+from .._matrix import Csr
 from .._operator import Operator
 from .._types import Array, DType
 from .blocks import Blocks, Partition
-from .exact_residual import exact_residual
 from .nullspace import Nullspace, is_out_of_range
 
 _ROUNDING = 2 * float(np.finfo(float).eps)
@@ -58,7 +57,7 @@ class Problem:
         return is_out_of_range(self.matrix, v)
 
     def exact_residual(self, b: Array, x: Array) -> Array:
-        return exact_residual(as_view(self.matrix), b, x)
+        return _core.automatic.exact_residual(self.matrix, b, x)
 
     def sizes(self, r: Array) -> Sizes:
         return self._roots(r, _core.automatic.squares(r, self.units))

@@ -16,6 +16,7 @@ from .._types import Array
 from .correctors import RESTART, Corrector, Iterate, Run, Watch
 from .inconsistency import describe, find_null_vector, is_null_vector
 from .problem import Problem, Sizes
+from .referee import Referee
 
 Observer = Callable[[int, float], bool]
 
@@ -24,6 +25,7 @@ _MARGIN = 0.7
 _BLIND_MARGINS = (1e-2, 1e-4)
 # A smaller share of b along a computed null vector may be the error of that vector.
 _LEAST_INCONSISTENCY = 1e-10
+_ROUNDING_UNIT = float(np.finfo(float).eps)
 _HELD_BY_ROUNDING = "rounding holds the relative residual at {:.1e}"
 
 
@@ -33,6 +35,7 @@ class Request:
     atol: float
     maxiter: int
     observer: Observer | None
+    columns: int = 1  # in the whole call
 
 
 class Task(NamedTuple):
@@ -71,14 +74,21 @@ class Refinement:
         self.history = [self.error.plain]
         self._check()
 
-    def improve(self, corrector: Corrector, least_gain: float) -> None:
-        """Run the corrector until the solve ends, or until a run gains less than `least_gain`."""
+    def improve(
+        self, corrector: Corrector, least_gain: float, referee: Referee | None = None
+    ) -> None:
+        """Run the corrector until the solve ends, a run gains less than `least_gain`, or the
+        referee objects.
+        """
         run = corrector.runner(self._b.dtype)
         margins = list(_BLIND_MARGINS)
         while self.status is None:
             before = self.error
             start, reduction = self.next_run(margins[0])
-            outcome = run(start, reduction, self.steps_left, self.watch())
+            outcome = run(start, reduction, self.steps_left, self.watch(referee))
+            if referee and referee.has_objected:
+                self.take(outcome._replace(status=None))
+                return
             self.take(outcome)
             watched = 0 if before.scaled <= self._goal else 1
             # A short run need gain less, but each must gain something.
@@ -248,16 +258,26 @@ class Refinement:
             )
         self.note = " ".join(causes) or None
 
-    def watch(self) -> Watch | None:
+    @property
+    def is_held_by_rounding(self) -> bool:
+        """Whether the residual is no more than rounding leaves with an x of this size."""
+        return self.error.scaled <= self._relative(self._problem.rounding(self._b, self.x)).scaled
+
+    def watch(self, referee: Referee | None = None) -> Watch | None:
         """For the next run."""
-        observer, start, steps = self._request.observer, self.error.plain, len(self.history) - 1
-        if observer is None:
+        observer, error, steps = self._request.observer, self.error, len(self.history) - 1
+        if observer is None and referee is None:
             return None
+        shortfall = max(error) / max(self._goal, _ROUNDING_UNIT)
 
         def watch(estimate: float) -> bool:
             nonlocal steps
             steps += 1
-            return observer(steps, estimate * start)
+            if observer is not None and observer(steps, estimate * error.plain):
+                return True
+            return referee is not None and referee.objects(
+                estimate * error.scaled, estimate * shortfall
+            )
 
         return watch
 

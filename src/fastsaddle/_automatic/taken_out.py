@@ -97,8 +97,9 @@ def _analysis(
     whole: Survey, kept: Array | None, options: Options, split: Array | None, earlier: Plan | None
 ) -> Analysis:
     layout = None if earlier is None else earlier.layout
+    factorizer = None if earlier is None else earlier.factorizer
     if kept is None:
-        return Analysis(whole, split, options, layout)
+        return Analysis(whole, split, options, layout, earlier=factorizer)
     places = _core.automatic.places_of(kept, whole.size)
     part = as_view(_core.sparse.submatrix(whole.matrix, kept, places, 0, len(kept)))
     return Analysis(
@@ -107,6 +108,7 @@ def _analysis(
         replace(options, block_size=None),  # the kept unknowns need not be whole nodes
         layout,
         kept,
+        factorizer,
     )
 
 

@@ -1,7 +1,6 @@
-"""Several right-hand sides in one GMRES run, which reads each matrix once for all of them.
+"""Several right-hand sides at once, so that each matrix is read once for all of them.
 
-This is global GMRES (Jbilou, Messaoudi and Sadok, 1999): the columns are interleaved into one long
-vector. It only improves their iterates; each is then finished and judged by itself.
+This only improves their iterates; each is then finished and judged by itself.
 """
 
 from collections.abc import Sequence
@@ -10,6 +9,7 @@ import numpy as np
 
 from .. import _core
 from .._capacity import available_memory
+from .._direct.factors import Factors
 from .._result import Status
 from .._types import Array
 from .correctors import RESTART, Cycles, Run
@@ -23,10 +23,26 @@ _LEAST_COLUMNS = 5
 _LEAST_GAIN = 30
 
 
+def refine_together(refinements: Sequence[Refinement], factors: Factors) -> None:
+    """Plain iterative refinement, for as long as it is quick."""
+    active = list(refinements)
+    while len(active := [each for each in active if each.is_far]) > 1:
+        starts = [each.next_run()[0] for each in active]
+        changes = factors.solve(np.array([now.r for now in starts]))
+        before = [each.error.scaled for each in active]
+        for each, now, change in zip(active, starts, changes, strict=True):
+            each.take(Run(now.x + change, np.ones(1), None))
+        pairs = zip(active, before, strict=True)
+        active = [each for each, error in pairs if each.error.scaled * _LEAST_GAIN <= error]
+
+
 def improve_together(
     refinements: Sequence[Refinement], corrector: object, matrix: _core.sparse.Csr
 ) -> None:
-    """Does nothing where it would not pay. There are at most `WIDTH` refinements."""
+    """Global GMRES (Jbilou, Messaoudi and Sadok, 1999), on the columns interleaved into one vector.
+
+    It does nothing where it would not pay. There are at most `WIDTH` refinements.
+    """
     size = matrix.shape[0]
     pays = matrix.nnz >= _LEAST_ROW_LENGTH * size and WIDTH * size <= _core.sparse.max_order
     if not (pays and isinstance(corrector, Cycles) and corrector.widen):

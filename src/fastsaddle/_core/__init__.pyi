@@ -8,6 +8,7 @@ from . import amg as amg
 from . import automatic as automatic
 from . import block as block
 from . import deflation as deflation
+from . import direct as direct
 from . import factor as factor
 from . import kernels as kernels
 from . import krylov as krylov

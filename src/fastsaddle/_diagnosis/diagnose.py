@@ -1,5 +1,6 @@
 """`diagnose`: the examination, from the entries of K to the advice."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -25,6 +26,7 @@ from .spectra import Spectra, measure
 
 _DEFAULTS = Solver.__init__.__kwdefaults__ or {}
 _DENSE_ORDER = 500
+_TINY_ENTRIES = 20_000  # a count of iterations is of no interest below this
 
 
 def diagnose(K: MatrixLike, **options: Any) -> Diagnosis:
@@ -68,7 +70,10 @@ def diagnose(K: MatrixLike, **options: Any) -> Diagnosis:
     if not whole.size:
         raise ValueError("K has no rows")
     split = None if chosen.split is None else as_dual_mask(chosen.split, whole.size)
-    taken, found = take_out(whole, chosen, split)
+    # The iteration is examined even where a factorisation would cost less.
+    is_tiny = whole.K.nnz < _TINY_ENTRIES and not chosen.has_hints
+    examined = replace(chosen, method="gmres") if chosen.may_fall_back and not is_tiny else chosen
+    taken, found = take_out(whole, examined, split)
     rest, matrix, dual = found.K, found.problem.matrix, found.dual
     blocks, closed = found.blocks, False
     if dual is not None:

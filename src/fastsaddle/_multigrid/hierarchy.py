@@ -6,16 +6,19 @@ from typing import NamedTuple
 import numpy as np
 
 from .. import _core
-from .._matrix import Csr, as_native, to_scipy
+from .._matrix import Csr
 from .._types import Array
 from .coarsening import Coarsening
+from .coarsest import ROUNDING, pseudoinverse, sparse_inverse
 from .smoother import smoothing_steps
 
 # From an order of 48, the SVD wakes the threads of OpenBLAS, which then spin against ours.
 _DENSE_ORDER = 40
 _DENSE_ORDER_OF_FINEST = 64
 _LEAST_SHRINKAGE = 0.85
-_ROUNDING = 1e-14
+# A level is factorised once it is this small and has at most this share of the finest's unknowns,
+# unless its factors would have more than the last share of the finest's entries.
+_FACTORISED_ORDER, _FACTORISED_SHARE, _FACTORS_SHARE = 1000, 1 / 200, 0.25
 # A level with under this share of the finest's entries is cheap to smooth well, and with single
 # steps throughout a cycle would weaken with its depth.
 _CHEAP_SHARE = 0.12
@@ -32,11 +35,7 @@ class Sketch(NamedTuple):
 
 
 class _Scaled:
-    """A level's matrix with the scaling that its smoother needs.
-
-    `magnitudes` are the rows' sizes had nothing cancelled on the way down, which tells the rounding
-    noise of a singular matrix from a small entry.
-    """
+    """A level's matrix with its smoother's scaling. `coarsest` explains `magnitudes`."""
 
     def __init__(
         self, matrix: Csr, convective: bool, degree: int, magnitudes: Array | None = None
@@ -49,7 +48,7 @@ class _Scaled:
             self.stable = _core.amg.upwinded(matrix, mirror)
             self.symmetric = _core.amg.mirrored_part(matrix, 1, mirror)
         self.scale, self.unscale, self.magnitudes = _core.amg.scaling(
-            self.stable, magnitudes, _ROUNDING, degree == 1
+            self.stable, magnitudes, ROUNDING, degree == 1
         )
 
 
@@ -97,13 +96,20 @@ class Hierarchy:
         matrix, order = level.matrix, level.matrix.shape[0]
         self.sizes.append((order, matrix.nnz))
         if order <= (_DENSE_ORDER if len(self.sizes) > 1 else _DENSE_ORDER_OF_FINEST):
-            return self._sliced(_pseudoinverse(level))
+            return self._sliced(pseudoinverse(level.stable, level.scale, level.magnitudes))
+        small = min(_FACTORISED_ORDER, _FACTORISED_SHARE * self.sizes[0][0])
+        # If the first small level is singular, so are the rest.
+        if order <= small < self.sizes[-2][0] and (inverse := self._factorised(level)):
+            return inverse
         product = self._sliced(level.stable, level.scale, level.scale)
         self._finest = self._finest or product
         up = coarsening.interpolation(level.symmetric)
-        del level.stable, level.symmetric
         if up is None or not 0 < up.shape[1] <= _LEAST_SHRINKAGE * order:
-            return _core.amg.level(product, 2 * level.steps)
+            # Without strong couplings there is nothing to coarsen, and the smoother is enough.
+            has_stalled = up is not None and up.shape[1] > 0 and len(self.sizes) > 1
+            inverse = self._factorised(level) if has_stalled else None
+            return inverse or _core.amg.level(product, 2 * level.steps)
+        del level.stable, level.symmetric
         self.interpolations.append(up)
         down = _core.sparse.adjoint(up)
         galerkin = _core.sparse.galerkin(down, matrix, up)
@@ -122,16 +128,13 @@ class Hierarchy:
             self.sketch = Sketch(galerkin, coarse.scale, correction)
         return _core.amg.level(product, level.steps, restriction, correction, interpolation)
 
+    def _factorised(self, level: _Scaled) -> _core.Operator | None:
+        most = _FACTORS_SHARE * self.sizes[0][1]
+        return sparse_inverse(
+            level.stable, level.scale, level.magnitudes, most, self.copies, single=self._single
+        )
+
     def _sliced(
         self, matrix: Csr, left: Array | None = None, right: Array | None = None
     ) -> _core.Operator:
         return _core.sparse.sliced(matrix, left, right, self.copies, self._single, self._single)
-
-
-def _pseudoinverse(level: _Scaled) -> Csr:
-    dense = level.scale[:, None] * to_scipy(level.stable).toarray() * level.scale
-    left, values, right = np.linalg.svd(dense)
-    noise = _ROUNDING * np.maximum(1, np.abs(right) ** 2 @ (level.scale**2 * level.magnitudes))
-    kept = values > noise
-    inverse = (right[kept].conj().T / values[kept]) @ left[:, kept].conj().T
-    return as_native(inverse, "the coarsest level")

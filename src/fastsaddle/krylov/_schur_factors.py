@@ -6,7 +6,7 @@ import numpy as np
 
 from .. import _core
 from .._checks import as_choice
-from .._lu import exact_factors
+from .._direct.exact import exact_factors
 from .._matrix import Csr, as_native
 from .._operator import Operator, as_operator, matrix_operator, wrapped
 from .._request import step_limit
@@ -69,7 +69,7 @@ def inverse_of_a(A: Sparse, solve_a: OperatorLike | str, rtol: float) -> Operato
     factors = exact_factors(A)
     if factors is None:
         raise ValueError("A must be positive definite, but is singular to working precision")
-    return factors.inverse("LU factorisation")
+    return factors.inverse()
 
 
 def _is_like_mass(A: Operator, scaling: Operator, diagonal: Array) -> bool:

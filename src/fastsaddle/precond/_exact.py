@@ -7,7 +7,7 @@ import scipy.linalg
 import scipy.sparse as sp
 
 from .._checks import as_columns
-from .._lu import exact_factors
+from .._direct.exact import exact_factors, projected
 from .._matrix import as_csr
 from .._operator import Operator
 from .._types import Array, MatrixLike, Sparse
@@ -16,7 +16,7 @@ _NULL_TOLERANCE = 1e-8
 
 
 def direct(A: MatrixLike, *, nullspace: Any = None) -> Operator:
-    """The exact inverse of `A`, from an LU factorisation (SuperLU, or LAPACK if `A` is full).
+    """The exact inverse of `A`, from a sparse LDLᴴ, LDLᵀ or LU factorisation.
 
     Parameters
     ----------
@@ -48,7 +48,7 @@ def direct(A: MatrixLike, *, nullspace: Any = None) -> Operator:
             "A is singular to working precision: pass all of its null space as nullspace, "
             "such as a vector of ones for a pressure that is fixed only up to a constant"
         )
-    return factors.inverse("LU factorisation", basis)
+    return factors.inverse() if basis is None else projected(factors.inverse(), basis)
 
 
 def _null_basis(matrix: Sparse, nullspace: Any) -> Array:

@@ -9,10 +9,10 @@ import scipy.sparse as sp
 from .. import _core
 from .._checks import as_choice, as_columns, as_count
 from .._config import config
+from .._direct.exact import generalized_factors
 from .._matrix import Csr, as_csr, as_native, to_scipy
 from .._operator import Operator
 from .._types import Array, DType, MatrixLike, Sparse
-from ._local_solve import LocalSolve, local_solve
 from ._subdomains import overlapping_subdomains
 
 
@@ -22,22 +22,23 @@ class Schwarz(Operator):
     def __init__(
         self,
         restriction: Csr,
-        solves: list[_core.Operator],
+        solves: list[Operator],
         prolongation: Csr,
         subdomains: list[Array],
     ) -> None:
         def adjoint() -> Operator:
             down, up = _core.sparse.adjoint(prolongation), _core.sparse.adjoint(restriction)
-            return Schwarz(down, [_core.factor.adjoint(part) for part in solves], up, subdomains)
+            return Schwarz(down, [part.H for part in solves], up, subdomains)
 
         def build(dtype: DType) -> _core.Operator:
+            parts = [part._native(dtype) for part in solves]
             if dtype == restriction.dtype:
-                return _core.factor.additive(restriction, solves, prolongation)
+                return _core.factor.additive(restriction, parts, prolongation)
             # The factors stay real, and each is read once for a complex vector.
             down, up = (
                 as_native(to_scipy(part), "A", dtype=dtype) for part in (restriction, prolongation)
             )
-            return _core.factor.additive(down, list(map(_core.complexified, solves)), up)
+            return _core.factor.additive(down, parts, up)
 
         levels = "two-level" if len(solves) > len(subdomains) else "one-level"
         description = f"{levels} additive Schwarz on {len(subdomains)} subdomains"
@@ -52,8 +53,8 @@ def schwarz(
 
     It applies ``Σ Z (Zᴴ A Z)⁻¹ Zᴴ``, where each ``Z`` picks the unknowns of one subdomain or holds
     the coarse vectors (Dryja and Widlund 1987). For a Hermitian definite `A` it is so too, and may
-    serve CG and MINRES. A singular ``Zᴴ A Z`` is shifted by a relative 1e-8, so `A` may be singular
-    if the system is consistent.
+    serve CG and MINRES. A singular ``Zᴴ A Z`` has one unknown fixed for each null vector, so `A`
+    may be singular if the system is consistent.
 
     Parameters
     ----------
@@ -95,23 +96,18 @@ def schwarz(
     squares = abs(basis).power(2)
     scales = sp.diags_array((squares @ np.abs(diagonal)) ** -0.5, format="csr")
     basis = as_csr(scales @ basis, "A")  # wider indices would have each product convert all of A
-    signs = np.exp(1j * np.angle(squares @ diagonal))
-    signs = signs if dtype.kind == "c" else signs.real
     starts = members.indptr.tolist() + [basis.shape[0]] * bool(vectors.shape[0])
 
-    def factorise(first: int, last: int) -> LocalSolve:
+    def factorise(first: int, last: int) -> Operator:
         Z = basis[first:last]
         # Cutting out the columns that Z touches keeps the cost to the subdomain's size.
         support = np.unique(Z.indices)
         left, right = (Z.conj() @ matrix)[:, support], Z[:, support]
-        solves, rows, columns = local_solve(left @ right.T, signs[first:last])
-        return LocalSolve(solves, first + rows, first + columns)
+        return generalized_factors(left @ right.T, "A").inverse()
 
     with ThreadPoolExecutor(config()["threads"]) as pool:
-        solves, rows, columns = zip(*pool.map(factorise, starts[:-1], starts[1:]), strict=True)
-    restriction = as_native(basis[np.concatenate(rows)].conj(), "A")
-    prolongation = as_native(basis[np.concatenate(columns)].T, "A")
-    return Schwarz(restriction, list(solves), prolongation, parts)
+        solves = list(pool.map(factorise, starts[:-1], starts[1:]))
+    return Schwarz(as_native(basis.conj(), "A"), solves, as_native(basis.T, "A"), parts)
 
 
 def _with_full_diagonal(matrix: Sparse) -> Sparse:

@@ -1,6 +1,6 @@
 """Schur complements that are formed as matrices."""
 
-from .._lu import exact_factors
+from .._direct.exact import exact_factors
 from .._system import SaddleSystem, as_system
 from .._types import Array, Sparse
 from ..precond._complement import check_dense_fits, dense_complement, sparse_complement
@@ -41,4 +41,4 @@ def exact(system: SaddleSystem) -> Array:
     factors = exact_factors(system.A)
     if factors is None:
         raise ValueError("A is singular to working precision, so system has no Schur complement")
-    return dense_complement(system, factors.inverse("LU factorisation"))
+    return dense_complement(system, factors.inverse())

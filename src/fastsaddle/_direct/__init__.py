@@ -1,0 +1,1 @@
+"""The sparse factorisation: scaling, analysis, factors, and the last resort."""

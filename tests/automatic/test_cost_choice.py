@@ -1,0 +1,141 @@
+"""The choice between iterating and factorising, and what an update keeps of the factors."""
+
+import math
+
+import numpy as np
+import pytest
+import scipy.sparse as sp
+from automatic.answers import model, residual
+
+import fastsaddle as fs
+from fastsaddle._automatic import factorizer
+from fastsaddle._automatic.referee import Referee
+from fastsaddle._direct import analysis, last_resort
+
+
+def stage(solver):
+    return solver._system.plan._chain.preferred
+
+
+def solved(K, b, **options):
+    solver = fs.Solver(K, **options)
+    result = solver.solve(b)
+    assert residual(K, b, result.x) <= 1e-8
+    return solver, result
+
+
+def spy(monkeypatch, owner, name):
+    calls, real = [], getattr(owner, name)
+    monkeypatch.setattr(owner, name, lambda *a, **k: calls.append(k) or real(*a, **k))
+    return calls
+
+
+def indefinite(cells=96):
+    problem = model(cells=cells)
+    A, B = problem.system.A, problem.system.B
+    return fs.SaddleSystem(A - 0.01 * sp.diags_array(A.diagonal()), B).to_sparse(), problem.b
+
+
+def disguised(K, b, how):
+    dual = K.diagonal() == 0
+    if how == "numbering":
+        order = np.random.default_rng(0).permutation(len(b))
+        return K[order][:, order], b[order]
+    units = sp.diags_array(np.where(dual, 1e-2, 30) if how == "units" else np.ones(len(b)))
+    return units @ K @ units, units @ b
+
+
+each_disguise = pytest.mark.parametrize("how", ["as it is", "numbering", "units"])
+
+
+@each_disguise
+@pytest.mark.parametrize("options", [{"cells": 160}, {"cells": 20, "dim": 3}])
+def test_an_easy_solve_pays_for_no_analysis(monkeypatch, options, how):
+    problem, analyses = model(**options), spy(monkeypatch, factorizer, "analyse")
+    solver, _ = solved(*disguised(problem.K, problem.b, how))
+    assert stage(solver).factors is None
+    assert not analyses
+
+
+@each_disguise
+def test_a_thin_domain_is_factorised_at_once(how):
+    line = [sp.diags_array([-1.0, 2, -1], offsets=[-1, 0, 1], shape=(n, n)) for n in (3, 1000)]
+    A = sp.kron(sp.kronsum(*line), np.eye(6) + 1)
+    K = fs.SaddleSystem(A, sp.eye_array(6, A.shape[0])).to_sparse()
+    K, _ = disguised(K, np.ones(K.shape[0]), how)
+    assert stage(fs.Solver(K)).factors is not None
+
+
+@each_disguise
+def test_a_slow_iteration_is_left_early(how):
+    K, b = disguised(*indefinite(), how)
+    assert stage(fs.Solver(K)).factors is None
+    solver, result = solved(K, b)
+    assert stage(solver).factors is not None
+    assert result.iterations < 25
+    assert np.array_equal(result.x, fs.solve(K, b).x)
+
+
+def test_many_right_hand_sides_favour_the_factors():
+    problem = model(cells=160)
+    b = problem.K @ np.random.default_rng(0).standard_normal((len(problem.b), 24))
+    solver, _ = solved(problem.K, b)
+    assert stage(solver).factors is not None
+
+
+def test_factors_that_do_not_fit_leave_the_iteration_to_finish(monkeypatch):
+    monkeypatch.setattr(analysis, "available_memory", lambda: 1e6)
+    problem = model("sinkers", 40)
+    solver, _ = solved(problem.K, problem.b)
+    assert stage(solver).factors is None
+
+
+@pytest.mark.parametrize(("factor", "ahead"), [(0.1, 2), (0.5, math.log2(100)), (1, math.inf)])
+def test_the_referee_predicts_a_steady_rate(factor, ahead):
+    asked = []
+    referee = Referee(lambda *costs: asked.append(costs), cost=3.0, least=8, columns=1)
+    for done in range(8):
+        referee.objects(factor**done, 100)
+    assert asked == [(24, pytest.approx(3 * ahead), 1)]
+
+
+def test_an_update_keeps_the_factors_while_that_is_cheaper(monkeypatch):
+    problem = model(cells=16, dim=3)
+    K, b, rng = problem.K, problem.b, np.random.default_rng(0)
+    solver, _ = solved(K, b, method="direct")
+    symbolic = stage(solver).factors.analysed.symbolic
+    factorisations = spy(monkeypatch, factorizer, "factorize")
+
+    def count_after(change):
+        changed = K + sp.diags_array(change * K.diagonal() * rng.random(len(b)))
+        solver.update(changed)
+        result = solver.solve(b)
+        assert residual(changed, b, result.x) <= 1e-8
+        assert stage(solver).factors.analysed.symbolic is symbolic
+        return len(factorisations)
+
+    assert count_after(1e-3) == 0
+    assert count_after(1e3) == 1
+    # Each solve on old factors costs some more iterations, and these add up.
+    counts = [count_after(1e-2 * (1 + step % 2)) for step in range(16)]
+    assert 3 <= counts[-1] < 10
+
+
+def test_single_precision_is_not_tried_again_after_an_update(monkeypatch):
+    K = model(cells=12, dim=3).system.A
+    K = sp.block_diag([K, *[[[1, 1], [1, 1 + 1e-9]]] * 100], format="csr")
+    b, factorisations = K @ np.ones(K.shape[0]), spy(monkeypatch, factorizer, "factorize")
+    solver, _ = solved(K, b, method="direct")
+    solver.update(K + sp.diags_array(K.diagonal() * np.logspace(3, -12, len(b))))
+    solver.solve(b)
+    assert [each.get("single", False) for each in factorisations] == [True, False, False]
+
+
+def test_superlu_is_the_last_resort(monkeypatch):
+    monkeypatch.setattr(factorizer, "factorize", lambda *_, **__: None)
+    problem = model(cells=12)
+    solver, _ = solved(problem.K, problem.b, method="direct")
+    assert isinstance(stage(solver).inverse, last_resort.LastResort)
+    monkeypatch.setattr(last_resort, "MOST_ENTRIES", 100)
+    with pytest.raises(MemoryError, match="at most 100 entries, however much memory"):
+        fs.solve(problem.K, problem.b, method="direct")
