@@ -26,7 +26,10 @@ PEERS = {
     HYPRE: Contestant(
         "PETSc, hypre", "with_petsc:hypre", "petsc4py.PETSc", mpi=True, real_only=True
     ),
-    "pardiso": Contestant("PARDISO", "with_pardiso:prepare", "pypardiso", real_only=True),
+    "pardiso": Contestant("PARDISO", "with_pardiso:plain", "pypardiso", real_only=True),
+    "pardiso-matching": Contestant(
+        "PARDISO, matching", "with_pardiso:with_matching", "pypardiso", real_only=True
+    ),
     "petsc-mumps": Contestant(
         "PETSc, MUMPS", "with_petsc:mumps", "petsc4py.PETSc", mpi=True, real_only=True
     ),

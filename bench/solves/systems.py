@@ -18,8 +18,8 @@ SIZES = ("tiny", "modest", "small", "usual", "large")
 TWIN_CELLS = 4
 
 # The likeliest winner comes first, because the best time so far limits those that follow.
-HYPRE_FIRST = ("petsc-hypre", "pardiso", "petsc-mumps", "pyamg", "splu")
-DIRECT_FIRST = ("pardiso", "petsc-mumps", "petsc-hypre", "pyamg", "splu")
+HYPRE_FIRST = ("petsc-hypre", "pardiso", "pardiso-matching", "petsc-mumps", "pyamg", "splu")
+DIRECT_FIRST = ("pardiso", "pardiso-matching", "petsc-mumps", "petsc-hypre", "pyamg", "splu")
 
 
 @dataclass(frozen=True)

@@ -10,27 +10,32 @@ from .case import Answer, Case
 
 REAL_SYMMETRIC_INDEFINITE, REAL_GENERAL = -2, 11
 
-# Entries of iparm, counted from 1. Without scaling and matching, the zero block ruins the pivots.
-INDEFINITE_SETTINGS = (
-    (1, 1),  # use these settings instead of the defaults
-    (2, 3),  # threaded nested dissection
-    (8, 2),  # at most two steps of refinement
-    (10, 8),  # perturb pivots below 1e-8
-    (11, 1),  # scaling
-    (13, 1),  # weighted matching
-    (21, 1),  # Bunch-Kaufman pivots
-)
+
+def with_matching(case: Case) -> Callable[[], Answer]:
+    return _prepare(case, matching=True)
 
 
-def prepare(case: Case) -> Callable[[], Answer]:
+def plain(case: Case) -> Callable[[], Answer]:
+    """Faster where the zero block does not ruin the pivots."""
+    return _prepare(case, matching=False)
+
+
+def _prepare(case: Case, *, matching: bool) -> Callable[[], Answer]:
     matrix = case.regular_matrix()
     if case.hermitian:
         matrix = _upper_with_diagonal(matrix)
-        pardiso = PyPardisoSolver(mtype=REAL_SYMMETRIC_INDEFINITE)
-        for setting in INDEFINITE_SETTINGS:
-            pardiso.set_iparm(*setting)
-    else:
-        pardiso = PyPardisoSolver(mtype=REAL_GENERAL)
+    pardiso = PyPardisoSolver(mtype=REAL_SYMMETRIC_INDEFINITE if case.hermitian else REAL_GENERAL)
+    settings = {  # entries of iparm, counted from 1
+        1: 1,  # use these settings instead of the defaults
+        2: 3,  # threaded nested dissection
+        8: 2,  # at most two steps of refinement
+        10: 8 if case.hermitian else 13,  # perturb pivots below ten to the minus this
+        11: int(matching),  # scaling
+        13: int(matching),  # weighted matching
+        21: 1,  # Bunch-Kaufman pivots
+    }
+    for setting in settings.items():
+        pardiso.set_iparm(*setting)
     return lambda: Answer(pardiso.solve(matrix, case.b))
 
 
