@@ -39,7 +39,7 @@ if(FASTSADDLE_OPENMP)
     target_link_libraries(native PUBLIC OpenMP::OpenMP_CXX)
   endif()
 endif()
-foreach(folder core kernels sparse ordering direct factor amg krylov polynomial leastsquares block deflation automatic)
+foreach(folder core kernels sparse ordering direct factor amg krylov polynomial leastsquares block deflation refinement automatic)
   add_subdirectory(cpp/${folder})
 endforeach()
 
@@ -61,6 +61,7 @@ pybind11_add_module(_core NO_EXTRAS
   cpp/bindings/polynomial.cpp
   cpp/bindings/leastsquares.cpp
   cpp/bindings/deflation.cpp
+  cpp/bindings/refinement.cpp
   cpp/bindings/automatic.cpp)
 target_link_libraries(_core PRIVATE native)
 # The bindings hold no loops, and would otherwise take most of the time to compile.

@@ -16,11 +16,10 @@ import numpy as np
 import scipy.sparse as sp
 
 import fastsaddle as fs
-from fastsaddle._automatic.correctors import iteration_cost
+from fastsaddle._base.matrix import as_native
 from fastsaddle._direct.analysis import analyse
-from fastsaddle._direct.cost import Forecast
+from fastsaddle._direct.cost import Forecast, iteration
 from fastsaddle._direct.factors import factorize
-from fastsaddle._matrix import as_native
 
 ITERATIONS = 12
 
@@ -36,8 +35,8 @@ def iteration_rate(K: sp.csr_array, b: np.ndarray) -> float:
         solver = fs.Solver(K, method="gmres")
     except ValueError:  # there is no block preconditioner
         return np.nan
-    plan = solver._system.plan
-    cost = ITERATIONS * iteration_cost(plan._chain.preferred.corrector, plan.problem)
+    plan = solver._driver.plan
+    cost = ITERATIONS * iteration(plan.system.matrix, plan.stage.solver.nbytes)
     return rate(cost, lambda: solver.solve(b, rtol=1e-30, maxiter=ITERATIONS, check=False))
 
 

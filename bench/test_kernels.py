@@ -9,9 +9,9 @@ import scipy.sparse as sp
 
 import fastsaddle as fs
 from fastsaddle import gallery, reference
+from fastsaddle._base.matrix import as_native, to_scipy
+from fastsaddle._base.pool import memory_pool
 from fastsaddle._core import amg, kernels, sparse
-from fastsaddle._matrix import as_native, to_scipy
-from fastsaddle._memory import recycling_memory
 
 MATRICES = {
     "stokes_mac": lambda: gallery.stokes_mac(410).K,
@@ -76,7 +76,7 @@ def race(benchmark, table, streaming):
     of bytes that it reads and writes."""
 
     def run(kernel, given, traffic, ours, scipy=None, twin=None):
-        with recycling_memory():  # as in a solve, a result does not get fresh pages
+        with memory_pool():  # as in a solve, a result does not get fresh pages
             result = benchmark.pedantic(ours, rounds=15, warmup_rounds=1)
         seconds = benchmark.stats["min"] if benchmark.stats else fastest(ours, 1)
         ratios = [
@@ -145,16 +145,21 @@ def level_traffic(A, steps, restriction=None, coarse=None, interpolation=None):
 @pytest.mark.parametrize("name", SYSTEMS)
 def test_cycle(race, monkeypatch, name):
     """The largest multigrid cycle that `solve` builds, but for its small dense level."""
-    traffic, build = {}, amg.level
+    traffic, made, build, polynomial = {}, {}, amg.level, amg.polynomial
 
-    def counted(A, steps, restriction=None, coarse=None, interpolation=None):
-        arguments = A, steps, restriction, coarse, interpolation
-        level = build(*arguments)
-        traffic[level] = level_traffic(*arguments) + traffic.get(coarse, 0)
+    def recorded(*arguments):
+        made[smoother := polynomial(*arguments)] = arguments
+        return smoother
+
+    def counted(smoother, restriction=None, coarse=None, interpolation=None):
+        rest = restriction, coarse, interpolation
+        level = build(smoother, *rest)
+        traffic[level] = level_traffic(*made[smoother], *rest) + traffic.get(coarse, 0)
         return level
 
+    monkeypatch.setattr(amg, "polynomial", recorded)
     monkeypatch.setattr(amg, "level", counted)
-    fs.Solver(SYSTEMS[name]().K)
+    fs.Solver(SYSTEMS[name]().K, method="gmres")
     cycle = max(traffic, key=traffic.get)
     b = aligned_random(cycle.shape[0], cycle.dtype)
     assert b @ race("multigrid cycle", name, traffic[cycle], lambda: cycle.apply(b)) > 0

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from fastsaddle import _core, gallery
-from fastsaddle._operator import as_operator
+from fastsaddle._base.operator import as_operator
 from fastsaddle.gallery._synthetic import synthetic
 from fastsaddle.krylov._polynomial import legendre
 
@@ -38,11 +38,11 @@ def test_a_step_costs_at_most_one_and_a_half_products(name, benchmark, capsys):
         whole.append(seconds(1 + STEPS))
         overhead.append(seconds(1))  # the start and the end: the first step takes no product
 
-    _core.begin_recycling()  # or each product would be charged for its result's fresh pages
+    _core.open_pool()  # or each product would be charged for its result's fresh pages
     try:
         benchmark.pedantic(race, rounds=5)
     finally:
-        _core.end_recycling()
+        _core.close_pool()
     product = min(products) / PRODUCTS
     step = (min(whole) - min(overhead)) / STEPS  # with its share of the looks at the residual
     benchmark.extra_info.update(step_seconds=step, product_seconds=product)

@@ -3,11 +3,13 @@
 import os
 
 import pytest
+from automatic.answers import SPECS
 from hypothesis import HealthCheck, settings
 
 import fastsaddle as fs
 from fastsaddle import _core
-from fastsaddle._automatic.factorizer import Factorizer
+from fastsaddle._auto.driver.factorizer import Factorizer
+from fastsaddle._iteration.request import RightSides
 
 settings.register_profile(
     "seeded",
@@ -62,6 +64,19 @@ def on_one_and_two_threads():
 
     yield both
     fs.set_threads(before)
+
+
+@pytest.fixture(autouse=True)
+def _specs_of_results(monkeypatch):
+    """A Result is pickled by users, so it holds no spec itself."""
+    result_of = RightSides.result
+
+    def recording(self, outcomes, *seconds):
+        result = result_of(self, outcomes, *seconds)
+        SPECS[result] = max(outcomes, key=lambda outcome: len(outcome.history)).specs
+        return result
+
+    monkeypatch.setattr(RightSides, "result", recording)
 
 
 @pytest.fixture

@@ -12,8 +12,8 @@ from scipy.sparse.linalg import aslinearoperator
 
 import fastsaddle as fs
 from fastsaddle import _core, krylov, precond, schur, spectrum
-from fastsaddle._automatic.methods import METHODS
-from fastsaddle._automatic.preconditioned import FORMS
+from fastsaddle._auto.options import METHODS
+from fastsaddle._auto.spec import FORMS
 
 N, M = 48, 12
 HERMITIAN, SYMMETRIC, REAL = "hermitian", "symmetric", "real"

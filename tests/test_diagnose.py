@@ -86,7 +86,7 @@ AWKWARD = {
     "repeated constraint": (saddle(A, sp.vstack([B, B[[0]]])), "2 found"),
     "empty constraint": (saddle(A, sp.vstack([B, 0 * B[[0]]])), "1 empty row"),
     "indefinite A": (saddle(A - 0.3 * sp.diags_array(A.diagonal()), B), "indefinite"),
-    "uncoupled": (saddle(A, 0 * B, sp.identity(64)), "64 unknowns fixed by their own rows"),
+    "uncoupled": (saddle(A, 0 * B, sp.identity(64)), "64 Dirichlet rows"),
     "stabilised": (saddle(A, B, sp.identity(64)), "C is not zero"),
     "badly scaled": (saddle(1e21 * A, B), "choose units"),
 }
@@ -133,15 +133,15 @@ def test_nonsymmetric_flow_gets_a_rough_count():
 
 
 def test_html_is_escaped():
-    inverse = fs.precond.jacobi(MAC.pressure_mass)
-    inverse.description = "<b>mine</b>"
-    html = fs.diagnose(MAC.K, schur=inverse)._repr_html_()
+    report = fs.diagnose(MAC.K)
+    report.advice.append("<b>mine</b>")
+    html = report._repr_html_()
     assert "&lt;b&gt;mine" in html
     assert "<b>" not in html
 
 
 def test_bad_input():
-    with pytest.raises(TypeError, match="no option 'rtol'"):
+    with pytest.raises(TypeError, match="keyword argument 'rtol'"):
         fs.diagnose(MAC.K, rtol=1)
     with pytest.raises(ValueError, match="square"):
         fs.diagnose(B)

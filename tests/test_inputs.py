@@ -8,9 +8,9 @@ import scipy.sparse as sp
 from numpy.testing import assert_array_equal
 from scipy.sparse.linalg import aslinearoperator
 
-from fastsaddle._checks import as_columns, as_vector
-from fastsaddle._matrix import as_csr
-from fastsaddle._operator import as_operator
+from fastsaddle._base.checks import as_columns, as_vector
+from fastsaddle._base.matrix import as_csr
+from fastsaddle._base.operator import as_operator
 
 DENSE = np.array([[2, 0, 1], [0, 0, 0], [5, 3, 4]])
 FORMATS = ["csr", "csc", "coo", "bsr", "dia", "lil", "dok"]

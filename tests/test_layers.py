@@ -85,7 +85,7 @@ def test_the_reference_never_imports_the_extension():
 @pytest.mark.parametrize("folder", sorted(path.name for path in ROOT.glob("cpp/[a-z]*/")))
 def test_native_folders_include_only_those_above_them(folder):
     rows = rows_under("Native code")
-    files = list((ROOT / "cpp" / folder).glob("*.[ch]pp"))
+    files = list((ROOT / "cpp" / folder).rglob("*.[ch]pp"))
     assert files
     for file in files:
         text = file.read_text(encoding="utf-8")

@@ -1,9 +1,10 @@
 import numpy as np
 import pytest
 import scipy.sparse as sp
-from automatic.answers import assert_close, assert_iterated, model, residual
+from automatic.answers import SPECS, assert_close, assert_iterated, model, parts_of, residual
 
 import fastsaddle as fs
+from fastsaddle._auto.spec import FORMS, Given, Krylov
 
 pytestmark = pytest.mark.usefixtures("iterating")
 
@@ -27,21 +28,22 @@ def test_blocks_and_pairs():
 
 
 @pytest.mark.parametrize(
-    ("method", "preconditioner", "words"),
+    ("method", "preconditioner", "form"),
     [
-        ("minres", "auto", "MINRES with a block diagonal"),
-        ("gmres", "auto", "GMRES"),
-        ("auto", "block_diagonal", "block diagonal"),
-        ("auto", "block_triangular", "block triangular"),
-        ("gmres", "block_factorized", "block factorised"),
+        ("minres", "auto", "block_diagonal"),
+        ("gmres", "auto", None),
+        ("auto", "block_diagonal", "block_diagonal"),
+        ("auto", "block_triangular", "block_triangular"),
+        ("gmres", "block_factorized", "block_factorized"),
     ],
 )
 @pytest.mark.parametrize(("name", "cells"), [("stokes_mac", 48), ("darcy", 40)])
-def test_methods_and_preconditioners(name, cells, method, preconditioner, words):
+def test_methods_and_preconditioners(name, cells, method, preconditioner, form):
     problem = model(name, cells)
     result = fs.solve(problem.K, problem.b, method=method, preconditioner=preconditioner)
     assert_iterated(problem.K, problem.b, result)
-    assert words in result.method
+    assert SPECS[result][-1].method == method.replace("auto", "gmres")
+    assert form is None or parts_of(result, FORMS[form])
 
 
 @pytest.mark.parametrize("signs", [(1, -1), (-1, -1), (1, 100)])
@@ -70,7 +72,7 @@ def test_own_preconditioner(method):
 def test_no_preconditioner():
     small = model(cells=4)
     result = fs.solve(small.K, small.b, method="minres", preconditioner=None)
-    assert result.method == "MINRES"
+    assert SPECS[result] == (Krylov(None, "minres"),)
     assert residual(small.K, small.b, result.x) <= 1e-8
 
 
@@ -88,7 +90,7 @@ def test_forms_of_schur(form):
     problem = model("stokes", 20)
     result = fs.solve(problem.K, problem.b, schur=form(problem.pressure_mass))
     assert_iterated(problem.K, problem.b, result)
-    assert "the given one" in result.method
+    assert parts_of(result, Given)
     unfit = fs.solve(
         problem.K, problem.b, schur=form(problem.pressure_mass @ problem.pressure_mass)
     )

@@ -1,2 +1,1 @@
-target_sources(native PRIVATE blocks.cpp refinement.cpp labels.cpp pairs.cpp clusters.cpp twins.cpp structure.cpp survey.cpp)
-target_sources(native PRIVATE scales.cpp)
+target_sources(native PRIVATE blocks.cpp labels.cpp pairs.cpp clusters.cpp identical_components.cpp structure.cpp survey.cpp)

@@ -2,7 +2,7 @@
 
 #include <functional>
 
-#include "automatic/magnitude.hpp"
+#include "core/magnitude.hpp"
 
 namespace fastsaddle {
 namespace {

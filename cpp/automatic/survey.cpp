@@ -1,6 +1,6 @@
 #include "automatic/survey.hpp"
 
-#include "automatic/magnitude.hpp"
+#include "core/magnitude.hpp"
 
 namespace fastsaddle {
 namespace {

@@ -3,6 +3,7 @@
 #include "amg/convection.hpp"
 #include "amg/cycle.hpp"
 #include "amg/interpolation.hpp"
+#include "amg/relaxation/relaxation.hpp"
 #include "amg/scaling.hpp"
 #include "bindings/bindings.hpp"
 
@@ -57,14 +58,26 @@ Matrix of_components(const Matrix& matrix, int count) {
   });
 }
 
-Handle level(const Handle& matrix, const std::vector<std::pair<double, double>>& smoother,
-             const Handle& restriction, const Handle& coarse, const Handle& interpolation) {
+Handle polynomial(const Handle& matrix, const std::vector<std::pair<double, double>>& pairs) {
   std::vector<SmoothingStep> steps;
-  for (const auto& [momentum, length] : smoother) steps.push_back({momentum, length});
+  for (const auto& [momentum, length] : pairs) steps.push_back({momentum, length});
+  return visit_any_precision(matrix, [&](auto a) { return handle(polynomial_smoother(a, steps)); });
+}
+
+Handle sweeps(const Handle& matrix, const Matrix& entries, const py::array& scale) {
   return visit_any_precision(matrix, [&](auto a) {
-    using T = ScalarOf<decltype(a)>;
-    const Index n = a->rows(), m = coarse ? coarse->rows() : 0;
-    return handle(cycle_level(a, steps, typed<T>(restriction, m, n), typed<T>(coarse, m, m),
+    const auto& csr = typed<WideOf<ScalarOf<decltype(a)>>>(entries);
+    const double* factors = input<double>(scale, csr.rows);
+    return handle(without_gil([&] { return gauss_seidel(a, csr, factors); }));
+  });
+}
+
+Handle level(const Handle& smoother, const Handle& restriction, const Handle& coarse,
+             const Handle& interpolation) {
+  return visit_any_precision(smoother, [&](auto own) {
+    using T = ScalarOf<decltype(own)>;
+    const Index n = own->rows(), m = coarse ? coarse->rows() : 0;
+    return handle(cycle_level(own, typed<T>(restriction, m, n), typed<T>(coarse, m, m),
                               typed<T>(interpolation, n, m)));
   });
 }
@@ -115,8 +128,10 @@ void bind_amg(py::module_ module) {
   module.def("uncoupled", &of_components<false>);
   module.def("mean_block", &of_components<true>);
   module.def("scaling", &scaling);
-  module.def("level", &level, "a"_a, "steps"_a, "restriction"_a = py::none(),
-             "coarse"_a = py::none(), "interpolation"_a = py::none());
+  module.def("polynomial", &polynomial);
+  module.def("gauss_seidel", &sweeps);
+  module.def("level", &level, "smoother"_a, "restriction"_a = py::none(), "coarse"_a = py::none(),
+             "interpolation"_a = py::none());
 }
 
 }  // namespace fastsaddle

@@ -145,4 +145,6 @@ py::array to_numpy(Array<T> values) {
   return py::array_t<T>(held->size(), held->data(), owner);
 }
 
+inline bool holds_complex(const py::array& x) { return x.dtype().kind() == 'c'; }
+
 }  // namespace fastsaddle

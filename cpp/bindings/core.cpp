@@ -1,6 +1,6 @@
 #include "bindings/bindings.hpp"
 #include "core/adapters.hpp"
-#include "core/recycling.hpp"
+#include "core/pool.hpp"
 
 namespace fastsaddle {
 namespace {
@@ -47,13 +47,13 @@ Handle reframe(const Handle& op, const py::array& order, const py::array& scale,
   return visit_any_precision(op, [&](auto inner) -> Handle {
     using T = ScalarOf<decltype(inner)>;
     const Index n = inner->rows();
-    require(inner->cols() == n, "only a square operator can be reframed");
+    require(inner->cols() == n, "only a square operator can be permuted_and_scaled");
     auto places = borrow_indices(order, n, n);
     auto factors = borrow<double>(scale, n);
     if (single) {
-      return handle(reframed<NarrowOf<T>>(inner, places.share(), factors.share()));
+      return handle(permuted_and_scaled<NarrowOf<T>>(inner, places.share(), factors.share()));
     }
-    return handle(reframed<WideOf<T>>(inner, places.share(), factors.share()));
+    return handle(permuted_and_scaled<WideOf<T>>(inner, places.share(), factors.share()));
   });
 }
 
@@ -77,10 +77,10 @@ void bind_core(py::module_ module) {
                return std::make_shared<PythonOperator<double>>(function, rows, cols);
              });
   module.def("complexified", &as_complex);
-  module.def("reframed", &reframe, "op"_a, "order"_a, "scale"_a, "single"_a);
+  module.def("permuted_and_scaled", &reframe, "op"_a, "order"_a, "scale"_a, "single"_a);
 
-  module.def("begin_recycling", &begin_recycling);
-  module.def("end_recycling", &end_recycling);
+  module.def("open_pool", &open_pool);
+  module.def("close_pool", &close_pool);
   module.def("has_openmp", &has_openmp);
   module.def("thread_count", &thread_count);
   module.def("set_thread_count", &set_thread_count);

@@ -1,5 +1,5 @@
 #include "bindings/iteration.hpp"
-#include "core/recycling.hpp"
+#include "core/pool.hpp"
 #include "leastsquares/inner.hpp"
 #include "leastsquares/lsqr.hpp"
 
@@ -28,7 +28,7 @@ py::tuple run_lsqr(const Handle& K, const Handles& handles, const std::optional<
     typed<T>(K, n + m, n + m);
     const T* dual_guess = input<T>(guess, m);
     const double* scales = input<double>(root, n);
-    const Recycling recycling;  // an inner iteration allocates at every step
+    const Pool pool;  // an inner iteration allocates at every step
     return run_method<T>(*k, nullptr, b, x0, rule,
                          [&](auto& it) { lsqr(it, factors, scales, dual_guess); });
   });

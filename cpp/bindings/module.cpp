@@ -16,6 +16,7 @@ void bind_paired(pybind11::module_);
 void bind_polynomial(pybind11::module_);
 void bind_leastsquares(pybind11::module_);
 void bind_deflation(pybind11::module_);
+void bind_refinement(pybind11::module_);
 void bind_automatic(pybind11::module_);
 
 PYBIND11_MODULE(_core, module) {
@@ -33,6 +34,7 @@ PYBIND11_MODULE(_core, module) {
   bind_polynomial(module.def_submodule("polynomial"));
   bind_leastsquares(module.def_submodule("leastsquares"));
   bind_deflation(module.def_submodule("deflation"));
+  bind_refinement(module.def_submodule("refinement"));
   bind_automatic(module.def_submodule("automatic"));
 }
 

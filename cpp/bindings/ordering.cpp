@@ -1,8 +1,8 @@
 #include "sparse/ordering.hpp"
 
 #include "automatic/blocks.hpp"
+#include "automatic/identical_components.hpp"
 #include "automatic/labels.hpp"
-#include "automatic/twins.hpp"
 #include "bindings/bindings.hpp"
 
 namespace fastsaddle {
@@ -25,13 +25,13 @@ Array<Index> checked_places(const py::array& unknowns, Index size) {
   return places;
 }
 
-py::object twins_of(const Matrix& matrix, const py::array& diagonal, const py::array& dual) {
+py::object identical_of(const Matrix& matrix, const py::array& diagonal, const py::array& dual) {
   return on_square(matrix, [&](const auto& k) -> py::object {
     const auto* centre = input<ScalarOf<decltype(k)>>(diagonal, k.rows);
     const bool* mask = input<bool>(dual, k.rows);
-    auto twins = without_gil([&] { return match_twins(k, centre, mask); });
-    if (!twins) return py::none();
-    return py::make_tuple(twins->copies, to_numpy(std::move(twins->order)));
+    auto found = without_gil([&] { return match_identical(k, centre, mask); });
+    if (!found) return py::none();
+    return py::make_tuple(found->copies, to_numpy(std::move(found->order)));
   });
 }
 
@@ -64,7 +64,7 @@ py::array labels_of(const Matrix& matrix, const py::array& unknowns) {
 }  // namespace
 
 void bind_ordering(py::module_ module) {
-  module.def("match_twins", &twins_of);
+  module.def("match_identical", &identical_of);
   module.def("permuted", &in_order);
   module.def("take", &taken);
   module.def("merge_labels", &labels_of);

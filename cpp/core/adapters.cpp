@@ -18,11 +18,11 @@ class Complexified final : public Operator<std::complex<R>> {
 };
 
 template <class Outer, class Inner>
-class Reframed final : public Operator<Outer> {
+class PermutedAndScaled final : public Operator<Outer> {
  public:
   using typename Operator<Outer>::ComplexScalar;
 
-  Reframed(OperatorPtr<Inner> inner, Array<Index> order, Array<double> scale)
+  PermutedAndScaled(OperatorPtr<Inner> inner, Array<Index> order, Array<double> scale)
       : Operator<Outer>(inner->rows(), inner->cols()),
         inner_(std::move(inner)),
         order_(std::move(order)),
@@ -82,18 +82,19 @@ OperatorPtr<std::complex<R>> complexified(OperatorPtr<R> real) {
 }
 
 template <class Outer, class Inner>
-OperatorPtr<Outer> reframed(OperatorPtr<Inner> inner, Array<Index> order, Array<double> scale) {
-  return std::make_shared<Reframed<Outer, Inner>>(std::move(inner), std::move(order),
-                                                  std::move(scale));
+OperatorPtr<Outer> permuted_and_scaled(OperatorPtr<Inner> inner, Array<Index> order,
+                                       Array<double> scale) {
+  return std::make_shared<PermutedAndScaled<Outer, Inner>>(std::move(inner), std::move(order),
+                                                           std::move(scale));
 }
 
 template OperatorPtr<Complex> complexified(OperatorPtr<double>);
 template OperatorPtr<ComplexFloat> complexified(OperatorPtr<float>);
-#define INSTANTIATE(T)                                                                  \
-  template OperatorPtr<WideOf<T>> reframed<WideOf<T>>(OperatorPtr<T>, Array<Index>,     \
-                                                      Array<double>);                   \
-  template OperatorPtr<NarrowOf<T>> reframed<NarrowOf<T>>(OperatorPtr<T>, Array<Index>, \
-                                                          Array<double>);
+#define INSTANTIATE(T)                                                                             \
+  template OperatorPtr<WideOf<T>> permuted_and_scaled<WideOf<T>>(OperatorPtr<T>, Array<Index>,     \
+                                                                 Array<double>);                   \
+  template OperatorPtr<NarrowOf<T>> permuted_and_scaled<NarrowOf<T>>(OperatorPtr<T>, Array<Index>, \
+                                                                     Array<double>);
 FASTSADDLE_EACH_SCALAR(INSTANTIATE)
 
 }  // namespace fastsaddle

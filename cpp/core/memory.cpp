@@ -6,7 +6,7 @@
 #include <mutex>
 #include <new>
 
-#include "core/recycling.hpp"
+#include "core/pool.hpp"
 
 #if defined(__linux__) && !defined(__SANITIZE_ADDRESS__)
 #include <pthread.h>
@@ -41,10 +41,10 @@ class Arena {
     return {reinterpret_cast<void*>(block->start), [this, block](void*) { give_back(block); }};
   }
 
-  void change_recyclers(int change) {
+  void change_pools(int change) {
     const std::lock_guard<std::mutex> lock(mutex_);
-    recyclers_ += change;
-    for (auto block = blocks_.begin(); recyclers_ == 0 && block != blocks_.end();) {
+    open_pools_ += change;
+    for (auto block = blocks_.begin(); open_pools_ == 0 && block != blocks_.end();) {
       release(block++);
     }
   }
@@ -99,7 +99,7 @@ class Arena {
     };
     if (block != blocks_.begin()) absorb(std::prev(block));
     if (std::next(block) != blocks_.end()) absorb(std::next(block));
-    if (recyclers_ == 0) release(block);
+    if (open_pools_ == 0) release(block);
   }
 
   // Returns the whole pages of a free block to the system. The first region and its first pages
@@ -122,21 +122,21 @@ class Arena {
 
   std::mutex mutex_;
   std::list<Block> blocks_;  // each region's, in the order of their addresses
-  int recyclers_ = 0;
+  int open_pools_ = 0;
 };
 
-void change_recyclers(int change) { Arena::instance().change_recyclers(change); }
+void change_pools(int change) { Arena::instance().change_pools(change); }
 
 #else
 
-void change_recyclers(int) {}
+void change_pools(int) {}
 
 #endif
 
 }  // namespace
 
-void begin_recycling() { change_recyclers(1); }
-void end_recycling() { change_recyclers(-1); }
+void open_pool() { change_pools(1); }
+void close_pool() { change_pools(-1); }
 
 std::shared_ptr<void> allocate(std::size_t bytes) {
   if (bytes > SIZE_MAX / 2) throw std::bad_alloc();

@@ -2,7 +2,7 @@
 #include <cstring>
 
 #include "core/denormals.hpp"
-#include "core/recycling.hpp"
+#include "core/pool.hpp"
 #include "direct/assembly.hpp"
 #include "direct/factors.hpp"
 #include "direct/tasks.hpp"
@@ -240,7 +240,7 @@ std::shared_ptr<Factors<T>> factorize(const Csr<WideOf<T>>& a,
                                       std::shared_ptr<const Analysis> analysis, Scaling scaling,
                                       Symmetry symmetry, const PivotRule& rule,
                                       const Limits& limits) {
-  const Recycling recycling;
+  const Pool pool;
   const auto factors = std::make_shared<Factors<T>>();
   const Tasks& tasks = analysis->tasks;
   const int threads = team_size(std::size_t(analysis->counts.entries / 8));

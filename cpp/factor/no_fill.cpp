@@ -2,7 +2,7 @@
 
 #include <limits>
 
-#include "core/recycling.hpp"
+#include "core/pool.hpp"
 #include "factor/breakdown.hpp"
 
 namespace fastsaddle {
@@ -164,7 +164,7 @@ Factors<T> ilu0(const Csr<T>& a) {
 
 template <class T>
 std::pair<Factors<T>, double> ichol0(const Csr<T>& a, double shift) {
-  const Recycling recycling;
+  const Pool pool;
   Halves<T> halves(a);
   require_hermitian_definite(a, halves);
   Factors<T> factors{

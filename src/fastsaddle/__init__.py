@@ -1,8 +1,8 @@
 """Fast, verified solvers for sparse saddle-point systems ``[[A, Bᴴ], [B, -C]]``."""
 
 from . import control, gallery, io, krylov, petsc, plot, precond, reference, schur, spectrum
-from ._config import VERSION as __version__
-from ._config import config, set_threads
+from ._base.config import VERSION as __version__
+from ._base.config import config, set_threads
 from ._diagnosis.diagnose import diagnose
 from ._result import ConvergenceError, Result, Status
 from ._solver import Solver, solve

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from ._types import Array
+from ._base.types import Array
 
 
 class Status(enum.Enum):
@@ -90,7 +90,7 @@ class Result:
     def __repr__(self) -> str:
         return (
             f"<Result: {self.status.value}; residual {self.residual:.1e} after {self.iterations} "
-            f"steps and {self.setup_seconds + self.solve_seconds:.3g} s; {self.method}>"
+            f"iterations and {self.setup_seconds + self.solve_seconds:.3g} s; {self.method}>"
         )
 
 
@@ -132,7 +132,7 @@ def raise_if_failed(result: Result, check: bool, advice: str | None = None) -> R
     if check and result.status not in (Status.CONVERGED, Status.STOPPED):
         raise ConvergenceError(
             f"Not solved: {result.status.value}. The relative residual is {result.residual:.1e} "
-            f"after {result.iterations} steps of {result.method}. "
+            f"after {result.iterations} iterations of {result.method}. "
             f"{advice or _ADVICE[result.status]}",
             result,
         )

@@ -8,17 +8,17 @@ from typing import Any
 
 import numpy as np
 
-from ._automatic.options import Options
-from ._automatic.reduction import Reduction
-from ._automatic.refinement import Observer, Request, Task
-from ._automatic.together import WIDTH
-from ._checks import as_number
-from ._memory import recycling_memory
-from ._progress import Progress
-from ._request import Callback, RightSides, check_callback, step_limit
+from ._auto.driver.columns import WIDTH
+from ._auto.driver.driver import Driver
+from ._auto.driver.refinement import Observer, Request, Task
+from ._auto.options import Options
+from ._base.checks import as_number
+from ._base.pool import memory_pool
+from ._base.progress import Progress
+from ._base.types import MatrixLike
+from ._iteration.request import Callback, RightSides, check_callback, step_limit
 from ._result import Result, raise_if_failed
 from ._system import SaddleSystem
-from ._types import MatrixLike
 
 
 class Solver:
@@ -98,15 +98,15 @@ class Solver:
         schur : matrix or LinearOperator, optional
             Takes the place of the one given so far, if any.
         """
-        system = self._system
-        options = system.options if schur is None else replace(system.options, schur=schur)
-        self._set_up(K, options, system)
+        driver = self._driver
+        options = driver.options if schur is None else replace(driver.options, schur=schur)
+        self._set_up(K, options, driver)
 
-    def _set_up(self, K: MatrixLike, options: Options, earlier: Reduction | None) -> None:
+    def _set_up(self, K: MatrixLike, options: Options, earlier: Driver | None) -> None:
         began = time.perf_counter()
-        with recycling_memory():
-            system = Reduction(K, options, earlier, lasts=self._outlives_call)
-        self._system, self._setup_seconds = system, time.perf_counter() - began
+        with memory_pool():
+            driver = Driver(K, options, earlier, lasts=self._outlives_call)
+        self._driver, self._setup_seconds = driver, time.perf_counter() - began
 
     def solve(
         self,
@@ -133,31 +133,31 @@ class Solver:
             The first iterate, in the same forms.
         rtol, atol : float
         maxiter : int, optional
-            The most steps for each column. By default a solve goes on while it makes progress.
+            The most iterations for each column. By default a solve goes on while it makes progress.
         callback : callable, optional
-            ``callback(iteration, residual)`` follows each step, and may return True to stop.
+            ``callback(iteration, residual)`` follows each iteration, and may return True to stop.
         progress : bool, optional
             Whether to show a bar. By default only on a terminal or in a notebook, after a while.
         check : bool
             Whether a failure raises `ConvergenceError`.
         """
-        began, system = time.perf_counter(), self._system
-        size, dtype = system.matrix.shape[0], system.matrix.dtype
+        began, driver = time.perf_counter(), self._driver
+        size, dtype = driver.matrix.shape[0], driver.matrix.dtype
         rtol, atol = as_number(rtol, "rtol", least=0), as_number(atol, "atol", least=0)
         limit = step_limit(maxiter, size)
-        sides = RightSides(b, x0, size, system.dual)
+        sides = RightSides(b, x0, size, driver.dual)
         check_callback(callback)
         if isinstance(progress, str):
             raise TypeError(f"progress must be True, False or None, not {progress!r}")
         if not self._outlives_call and (isinstance(b, tuple) or np.ndim(b) == 1):
-            system.plan.recycler.expects_more = False
-        with recycling_memory(), Progress(progress, rtol) as bar:
+            driver.plan.stage.solver.recycler.expects_more = False
+        with memory_pool(), Progress(progress, rtol) as bar:
             request = Request(rtol, atol, limit, _observer(callback, bar), sides.count)
             tasks = (Task(*pair, request) for pair in sides.pairs(dtype))
             # A callback follows one column at a time, and may stop it alone.
             width, outcomes = WIDTH if callback is None else 1, []
             while group := list(islice(tasks, width)):
-                outcomes += system.solve(group)
+                outcomes += driver.solve(group)
         result = sides.result(outcomes, self._setup_seconds, time.perf_counter() - began)
         note = next((o.note for o in outcomes if o.note and o.status is result.status), None)
         if note and result.converged:
@@ -165,27 +165,7 @@ class Solver:
         return raise_if_failed(result, check, note)
 
     def __str__(self) -> str:
-        system = self._system
-        plan = system.plan
-        matrix, nullspace = system.matrix, plan.problem.nullspace
-        blocks = "not found"
-        if system.dual is not None:
-            m = int(np.count_nonzero(system.dual))
-            blocks = f"{matrix.shape[0] - m:,} primal and {m:,} dual unknowns"
-        lines = {
-            "blocks": blocks,
-            "taken out": str(system.taken),
-            "null space": "none found" if nullspace is None else nullspace.description,
-            "method": plan.description,
-            "why": plan.reason,
-            "deflation": str(plan.recycler),
-            "memory": f"{system.nbytes / 1e6:.3g} MB",
-            "set-up": f"{self._setup_seconds:.3g} s",
-        }
-        head = f"Solver for {matrix.shape[0]:,} unknowns, {matrix.nnz:,} entries, {matrix.dtype}"
-        return "\n".join(
-            [head, *(f"  {key + ':':12}{value}" for key, value in lines.items() if value)]
-        )
+        return self._driver.describe(self._setup_seconds)
 
     __repr__ = __str__
 
@@ -196,19 +176,36 @@ class _OneSolve(Solver):
     _outlives_call = False
 
 
-_SETUP_OPTIONS = Solver.__init__.__kwdefaults__ or {}
-_SOLVE_OPTIONS = Solver.solve.__kwdefaults__ or {}
-
-
-def solve(K: MatrixLike, b: Any, **options: Any) -> Result:
+def solve(
+    K: MatrixLike,
+    b: Any,
+    *,
+    split: Any = None,
+    method: str = "auto",
+    preconditioner: Any = "auto",
+    schur: Any = None,
+    block_size: int | None = None,
+    near_nullspace: Any = None,
+    nullspace: Any = "auto",
+    deflate: Any = None,
+    x0: Any = None,
+    rtol: float = 1e-8,
+    atol: float = 0.0,
+    maxiter: int | None = None,
+    callback: Callback | None = None,
+    progress: bool | None = None,
+    check: bool = True,
+) -> Result:
     """Solve the saddle-point system ``K x = b``, choosing the method from `K`.
 
     Parameters
     ----------
     K : sparse or dense matrix, or SaddleSystem
     b : vector, matrix of columns, or (f, g)
-    **options
-        Those of `Solver` and of `Solver.solve`.
+    split, method, preconditioner, schur, block_size, near_nullspace, nullspace, deflate
+        As for `Solver`.
+    x0, rtol, atol, maxiter, callback, progress, check
+        As for `Solver.solve`.
 
     Raises
     ------
@@ -222,12 +219,11 @@ def solve(K: MatrixLike, b: Any, **options: Any) -> Result:
     >>> fs.solve(problem.K, problem.b).residual <= 1e-8
     True
     """
-    for name in options.keys() - _SETUP_OPTIONS.keys() - _SOLVE_OPTIONS.keys():
-        known = ", ".join([*_SETUP_OPTIONS, *_SOLVE_OPTIONS])
-        raise TypeError(f"solve has no option {name!r}; it takes {known}")
-    with recycling_memory():
-        solver = _OneSolve(K, **{key: options[key] for key in options.keys() & _SETUP_OPTIONS})
-        result = solver.solve(b, **{key: options[key] for key in options.keys() & _SOLVE_OPTIONS})
+    given = locals()
+    set_up, run = (each.__kwdefaults__ or {} for each in (Solver.__init__, Solver.solve))
+    with memory_pool():
+        solver = _OneSolve(K, **{name: given[name] for name in set_up})
+        result = solver.solve(b, **{name: given[name] for name in run})
         del solver
     return result
 

@@ -6,10 +6,10 @@ import numpy as np
 import scipy.sparse as sp
 from scipy.sparse.linalg import LinearOperator
 
-from ._checks import as_columns
-from ._matrix import as_csr
-from ._split import as_dual_mask, find_dual_mask
-from ._types import Array, MatrixLike, Sparse
+from ._base.checks import as_columns
+from ._base.matrix import as_csr
+from ._base.split import as_dual_mask, find_dual_mask
+from ._base.types import Array, MatrixLike, Sparse
 
 
 class SaddleSystem(LinearOperator):

@@ -1,12 +1,14 @@
 """Model problems, built once, and independent judges of an answer."""
 
 from functools import cache
+from weakref import WeakKeyDictionary
 
 import numpy as np
 import scipy.sparse as sp
 from scipy.sparse.linalg import splu
 
 import fastsaddle as fs
+from fastsaddle._auto.spec import Given, walk
 
 
 @cache
@@ -18,9 +20,25 @@ def residual(K, b, x):
     return np.linalg.norm(b - K @ x) / np.linalg.norm(b)
 
 
+SPECS = WeakKeyDictionary()  # for each Result, those of the stages that ran; conftest.py fills it
+
+
 def iterated(result):
-    on_blocks = "block" in result.method or "diagonal A" in result.method
-    return on_blocks and "direct" not in result.method
+    """Whether the answer came from a strategy's preconditioner."""
+    return not isinstance(getattr(SPECS[result][-1], "preconditioner", None), Given | None)
+
+
+def fell_back(result):
+    return len(SPECS[result]) > 1
+
+
+def parts_of(result, kind):
+    """The nodes of that class in the spec that gave the answer."""
+    return [part for part in walk(SPECS[result][-1]) if isinstance(part, kind)]
+
+
+def plan_of(solver):
+    return solver._driver.plan
 
 
 def assert_iterated(K, b, result, rtol=1e-8):

@@ -3,15 +3,15 @@
 import numpy as np
 import pytest
 import scipy.sparse as sp
-from automatic.answers import assert_iterated, model
+from automatic.answers import assert_iterated, model, plan_of
 
 import fastsaddle as fs
 from fastsaddle import _core
-from fastsaddle._matrix import as_native
-from fastsaddle._mirror import MirrorSample
-from fastsaddle._multigrid import components
-from fastsaddle._ordering import by_rank, is_scattered
-from fastsaddle._sample import Submatrix
+from fastsaddle._amg import components
+from fastsaddle._base.matrix import as_native
+from fastsaddle._base.mirror import MirrorSample
+from fastsaddle._base.ordering import by_rank, is_scattered
+from fastsaddle._base.sample import Submatrix
 
 pytestmark = pytest.mark.usefixtures("iterating")
 
@@ -138,7 +138,7 @@ def test_either_search_finds_the_labels_alone(name, cells, dim, absent, monkeypa
 
 
 def twins_in(K, dual):
-    return _core.ordering.match_twins(as_native(K, "K"), K.diagonal(), dual)
+    return _core.ordering.match_identical(as_native(K, "K"), K.diagonal(), dual)
 
 
 @pytest.mark.parametrize("factor", [1, -1e21, 1 + 0.1j])
@@ -176,7 +176,7 @@ def test_a_shared_block_only_for_true_twins(moved):
     K, b = part(K, order), problem.b[order]
     solver = fs.Solver(K)
     assert_iterated(K, b, solver.solve(b))
-    assert ("2 identical" in str(solver)) == (moved == 0)
+    assert plan_of(solver).layout.components.repeated == (moved == 0)
 
 
 @pytest.mark.parametrize("seed", range(20))
@@ -232,7 +232,7 @@ def test_a_scattered_matrix_with_stored_zeros_and_negated_rows(factor):
     K = sp.csr_array((np.r_[K.data, np.zeros(size)], (rows, columns)))
     b = signs * problem.b[order]
     solver = fs.Solver(K)
-    assert "2 identical" in str(solver)
+    assert plan_of(solver).layout.components.repeated
     assert_iterated(K, b, solver.solve(b))
     solver.update(3 * K)
     assert_iterated(3 * K, b, solver.solve(b))

@@ -3,9 +3,19 @@
 import numpy as np
 import pytest
 import scipy.sparse as sp
-from automatic.answers import assert_close, assert_iterated, direct_solution, model, residual
+from automatic.answers import (
+    SPECS,
+    assert_close,
+    assert_iterated,
+    direct_solution,
+    iterated,
+    model,
+    parts_of,
+    residual,
+)
 
 import fastsaddle as fs
+from fastsaddle._auto.spec import FGMRES, Direct, Laplacian
 
 pytestmark = pytest.mark.usefixtures("iterating")
 
@@ -48,26 +58,9 @@ def test_unsteady_flow_at_every_time_step(name, cells, dt):
 )
 def test_steps_stay_nearly_flat_under_refinement(name, cells):
     coarse, fine = (fs.solve(p.K, p.b) for p in (model(name, cells), model(name, 3 * cells)))
-    assert "direct" not in coarse.method + fine.method
+    assert iterated(coarse)
+    assert iterated(fine)
     assert fine.iterations <= 1.4 * coarse.iterations
-
-
-@pytest.mark.parametrize(
-    ("name", "cells", "options", "words"),
-    [
-        ("darcy", 40, {}, "mass-like"),
-        ("stokes_mac", 48, {}, "stiffness-like"),
-        ("stokes_mac", 48, {"dt": 1e-2}, "a stiffness plus a mass"),
-        ("stokes_mac", 4, {}, "costs less"),
-    ],
-)
-def test_printing_tells_the_choice(name, cells, options, words):
-    problem = model(name, cells, **options)
-    text = str(fs.Solver(problem.K))
-    assert words in text
-    assert f"{problem.system.B.shape[0]:,} dual" in text
-    assert "MB" in text
-    assert ("a constant" in text) == problem.singular
 
 
 def test_shuffled_unknowns_come_back_in_the_callers_order():
@@ -86,8 +79,7 @@ def test_a_stall_goes_to_the_factorisation():
     K = fs.SaddleSystem(indefinite, system.B)
     solver = fs.Solver(K)
     result = solver.solve(problem.b)
-    assert result.method.startswith("a direct")
-    assert "stalled" in result.method
+    assert (type(SPECS[result][0]), type(SPECS[result][-1])) == (FGMRES, Direct)
     assert residual(K, problem.b, result.x) <= 1e-8
     assert solver.solve(problem.b).iterations < 10
 
@@ -95,7 +87,7 @@ def test_a_stall_goes_to_the_factorisation():
 def test_what_has_no_recipe_goes_to_the_factorisation():
     K = sp.diags([np.ones(19999), np.ones(19999)], [-1, 1], format="csr")
     result = fs.solve(K, np.ones(20000))
-    assert "direct" in result.method
+    assert parts_of(result, Direct)
     assert residual(K, np.ones(20000), result.x) <= 1e-8
 
 
@@ -154,7 +146,7 @@ def test_a_long_channel_takes_no_more_steps_than_a_short_one():
     results = [fs.solve(p.K, p.b, method="gmres") for p in (short, long)]
     assert_iterated(long.K, long.b, results[1])
     assert results[1].iterations <= 1.2 * results[0].iterations
-    assert ["plus multigrid" in result.method for result in results] == [False, True]
+    assert [bool(parts_of(result, Laplacian)) for result in results] == [False, True]
 
 
 @pytest.mark.parametrize(
@@ -176,9 +168,9 @@ def test_single_precision_entries_cost_no_steps(name, cells, dim, load, monkeypa
     if load == "smooth":  # the hardest for them
         b = np.r_[np.linspace(0, 1, n), np.zeros(len(b) - n)]
     single = fs.Solver(problem.K)
-    monkeypatch.setattr("fastsaddle._automatic.preconditioned._MOST_SINGLE_GAIN", 0)
+    monkeypatch.setattr("fastsaddle._auto.build.native.MOST_SINGLE_GAIN", 0)
     double = fs.Solver(problem.K)
-    assert single._system.nbytes < double._system.nbytes
+    assert single._driver.plan.nbytes < double._driver.plan.nbytes
     result = single.solve(b)
     assert_iterated(problem.K, b, result)
     assert result.iterations <= 1.1 * double.solve(b).iterations

@@ -6,7 +6,7 @@ import scipy.sparse as sp
 from automatic.answers import assert_close, model, residual
 
 import fastsaddle as fs
-from fastsaddle._automatic import correctors
+from fastsaddle._auto.inner import gmres
 
 pytestmark = pytest.mark.usefixtures("iterating")
 
@@ -14,8 +14,8 @@ pytestmark = pytest.mark.usefixtures("iterating")
 @pytest.fixture
 def single_runs(monkeypatch):
     """Counts the columns that need a run of their own."""
-    calls, runner = [], correctors.Cycles.runner
-    monkeypatch.setattr(correctors.Cycles, "runner", lambda *a: calls.append(1) or runner(*a))
+    calls, runner = [], gmres.Cycles.runner
+    monkeypatch.setattr(gmres.Cycles, "runner", lambda *a: calls.append(1) or runner(*a))
     return calls
 
 

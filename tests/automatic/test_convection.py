@@ -7,7 +7,7 @@ from automatic.answers import assert_close, assert_iterated, direct_solution, mo
 
 import fastsaddle as fs
 from fastsaddle import _core
-from fastsaddle._matrix import as_native, to_scipy
+from fastsaddle._base.matrix import as_native, to_scipy
 
 pytestmark = pytest.mark.usefixtures("iterating")
 

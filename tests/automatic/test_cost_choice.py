@@ -8,13 +8,13 @@ import scipy.sparse as sp
 from automatic.answers import model, residual
 
 import fastsaddle as fs
-from fastsaddle._automatic import factorizer
-from fastsaddle._automatic.referee import Referee
+from fastsaddle._auto.driver import factorizer
+from fastsaddle._auto.driver.stage import CostMonitor
 from fastsaddle._direct import analysis, last_resort
 
 
 def stage(solver):
-    return solver._system.plan._chain.preferred
+    return solver._driver.plan.stage
 
 
 def solved(K, b, **options):
@@ -91,11 +91,11 @@ def test_factors_that_do_not_fit_leave_the_iteration_to_finish(monkeypatch):
 
 
 @pytest.mark.parametrize(("factor", "ahead"), [(0.1, 2), (0.5, math.log2(100)), (1, math.inf)])
-def test_the_referee_predicts_a_steady_rate(factor, ahead):
+def test_the_monitor_predicts_a_steady_rate(factor, ahead):
     asked = []
-    referee = Referee(lambda *costs: asked.append(costs), cost=3.0, least=8, columns=1)
+    monitor = CostMonitor(lambda *costs: asked.append(costs), cost=3.0, least=8, columns=1)
     for done in range(8):
-        referee.objects(factor**done, 100)
+        monitor.objects(factor**done, 100)
     assert asked == [(24, pytest.approx(3 * ahead), 1)]
 
 

@@ -3,9 +3,10 @@
 import numpy as np
 import pytest
 import scipy.sparse as sp
-from automatic.answers import assert_close, assert_iterated, direct_solution, model
+from automatic.answers import assert_close, assert_iterated, direct_solution, model, parts_of
 
 import fastsaddle as fs
+from fastsaddle._auto.spec import SchurReduction
 
 pytestmark = pytest.mark.usefixtures("iterating")
 
@@ -18,7 +19,7 @@ def test_matches_the_direct_solution(element, cells, dim, factor):
     problem = model("groundwater", cells, dim=dim, element=element)
     result = fs.solve(problem.K, factor * problem.b, rtol=1e-10)
     assert_iterated(problem.K, factor * problem.b, result, 1e-10)
-    assert "diagonal A" in result.method
+    assert parts_of(result, SchurReduction)
     assert result.iterations <= 20
     assert_close(result.x, factor * direct_solution(problem))
 
@@ -30,7 +31,7 @@ def test_with_signs_a_block_c_and_any_right_side():
     b = np.random.default_rng(0).normal(size=K.shape[0])
     result = fs.solve(K, b, split=system.A.shape[0])
     assert_iterated(K, b, result)
-    assert "diagonal A" in result.method
+    assert parts_of(result, SchurReduction)
 
 
 def test_a_right_side_that_needs_no_step():

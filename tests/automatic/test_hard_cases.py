@@ -11,7 +11,7 @@ from automatic.answers import assert_close, direct_solution, iterated, model, re
 
 import fastsaddle as fs
 from fastsaddle import _core
-from fastsaddle._matrix import as_native
+from fastsaddle._base.matrix import as_native
 
 pytestmark = pytest.mark.usefixtures("iterating")
 
@@ -107,7 +107,7 @@ def test_the_exact_residual_against_fractions():
     real, imaginary = (sp.csr_array(sp.random(30, 30, 0.1, random_state=s)) for s in (0, 1))
     x = rng.normal(size=30) + 1j * rng.normal(size=30)
     K = real + 1j * imaginary
-    b, r = K @ x, _core.automatic.exact_residual(as_native(K, "K"), K @ x, x)
+    b, r = K @ x, _core.refinement.exact_residual(as_native(K, "K"), K @ x, x)
     as_real = sp.block_array([[real, -imaginary], [imaginary, real]])
     expected = rational_residual(as_real, np.r_[b.real, b.imag], np.r_[x.real, x.imag])
     assert_close(np.r_[r.real, r.imag], expected)

@@ -8,7 +8,7 @@ import scipy.sparse as sp
 from automatic.answers import model, residual
 
 import fastsaddle as fs
-from fastsaddle import _capacity
+from fastsaddle._base import capacity as _capacity
 from fastsaddle._direct import analysis
 
 on_linux = pytest.mark.skipif(sys.platform != "linux", reason="reads Linux's limits")

@@ -5,11 +5,20 @@ import inspect
 import numpy as np
 import pytest
 import scipy.sparse as sp
-from automatic.answers import assert_close, direct_solution, model, residual
+from automatic.answers import (
+    SPECS,
+    assert_close,
+    direct_solution,
+    fell_back,
+    model,
+    parts_of,
+    residual,
+)
 
 import fastsaddle as fs
-from fastsaddle._automatic import parts
-from fastsaddle._automatic.methods import METHODS
+from fastsaddle._auto import thresholds
+from fastsaddle._auto.options import METHODS
+from fastsaddle._auto.spec import Constraint
 
 DEFINITE_ONLY = ["cg", "chebyshev"]
 CHOICES = [{"method": name} for name in METHODS if name not in DEFINITE_ONLY]
@@ -34,8 +43,9 @@ def test_it_solves_in_any_order_and_units(name, options):
     K = sp.diags_array(units) @ problem.K[order][:, order] @ sp.diags_array(units)
     b = (1 + 2j) * units * problem.b[order]
     result = fs.solve(K, b, **options)
-    assert next(iter(options.values())) in result.method.lower()
-    assert "stalled" not in result.method
+    assert SPECS[result][0].method == options.get("method", "gmres")
+    assert parts_of(result, Constraint) or "method" in options
+    assert not fell_back(result)
     assert residual(K, b, result.x) <= 1e-8
     assert_close(units * result.x, (1 + 2j) * direct_solution(problem)[order])
 
@@ -59,10 +69,10 @@ def test_methods_for_definite_matrices(method):
 
 
 def test_many_constraints_are_projected_by_multigrid(monkeypatch):
-    monkeypatch.setattr(parts, "_MOST_FACTORISED", 10)
+    monkeypatch.setattr(thresholds, "MOST_FACTORISED_CONSTRAINTS", 10)
     problem = model("darcy", 12)
     result = fs.solve(problem.K, problem.b, method="projected_cg")
-    assert "multigrid" in result.method
+    assert parts_of(result, Constraint) == [Constraint("multigrid")]
     assert_close(result.x, direct_solution(problem))
 
 

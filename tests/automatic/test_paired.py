@@ -3,16 +3,15 @@
 import numpy as np
 import pytest
 import scipy.sparse as sp
-from automatic.answers import assert_close, assert_iterated
+from automatic.answers import assert_close, assert_iterated, parts_of, plan_of
 from scipy.sparse.linalg import spsolve
 
 import fastsaddle as fs
 from fastsaddle import _core
-from fastsaddle._automatic.correctors import Iterate, mixed_precision
-from fastsaddle._automatic.deflation import Deflation
-from fastsaddle._automatic.paired import find_pairs, precondition_pairs
-from fastsaddle._automatic.real_runs import with_real_runs
-from fastsaddle._matrix import as_native, to_scipy
+from fastsaddle._auto.inner.protocol import Iterate
+from fastsaddle._auto.spec import PRESB
+from fastsaddle._auto.structure.pairs import find_pairs
+from fastsaddle._base.matrix import as_native, to_scipy
 
 pytestmark = pytest.mark.usefixtures("iterating")
 
@@ -33,7 +32,7 @@ def whole_of(M, B, ratio=1.0):
 
 
 def pairs_of(K):
-    return find_pairs(K, K.diagonal(), K.diagonal().real < 0)
+    return find_pairs(as_native(K, "K"), K.diagonal(), K.diagonal().real < 0)
 
 
 def shuffled(size):
@@ -47,7 +46,7 @@ def solved(M, B, ratio=1.0, order=None):
         K, b = K[order][:, order], b[order]
     result = fs.solve(K, b)
     assert_iterated(K, b, result)
-    assert "paired" in result.method
+    assert parts_of(result, PRESB)
     return K, b, result
 
 
@@ -145,15 +144,18 @@ def test_faint_entries_of_the_mass_matrix_are_lumped_for_multigrid():
 def test_a_real_load_takes_real_runs(omega, load, general_runs):
     M, S = blocks(20)
     K = whole_of(M, 0.01 * (S + 1j * omega * M), 3.0)
-    system = precondition_pairs(as_native(K, "K"), pairs_of(K))
-    general = mixed_precision(system, Deflation(False, K, None), None, convective=False)
+    solver = fs.Solver(K, method="gmres", deflate=False)
+    real_runs = plan_of(solver).stage.solver
+    general = real_runs._general
     calls, inner = [], general.runner(K.dtype)
     general.runner = lambda _: lambda *arguments: calls.append(1) or inner(*arguments)
-    run = with_real_runs(general, system).runner(K.dtype)
+    run = real_runs.runner(K.dtype)
     b = np.r_[load * (M @ np.ones(400)), np.zeros(400, complex)]
     x = np.zeros_like(b)
     for _ in range(2):
         r = b - K @ x
-        x = run(Iterate(x, r, np.linalg.norm(system.scale * r)), 1e-5, 30, None).x
+        x = run(
+            Iterate(x, r, np.linalg.norm(general.map.gathered(r, 1.0, False))), 1e-5, 30, None
+        ).x
     assert len(calls) == general_runs
     assert np.linalg.norm(b - K @ x) <= 1e-9 * np.linalg.norm(b)

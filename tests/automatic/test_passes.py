@@ -5,10 +5,10 @@ import pytest
 import scipy.sparse as sp
 
 from fastsaddle import _core
-from fastsaddle._automatic.blocks import Partition
-from fastsaddle._automatic.problem import Problem
-from fastsaddle._automatic.survey import survey
-from fastsaddle._matrix import to_scipy
+from fastsaddle._auto.structure.blocks import Partition
+from fastsaddle._auto.structure.survey import survey
+from fastsaddle._auto.structure.system import ScaledSystem
+from fastsaddle._base.matrix import to_scipy
 
 factors = pytest.mark.parametrize("factor", [1.0, 0.6 + 0.8j])
 
@@ -79,7 +79,7 @@ def test_the_blocks_are_those_of_k(a, form, factor):
         order = np.argsort(keys, kind="stable")
         K, dual = K[order][:, order], dual[order]
     found = survey(K)
-    partition = Partition(found.K, found.matrix, found.diagonal, dual, has_zeros=found.has_zeros)
+    partition = Partition(found, dual)
     blocks = partition.cut(None, None)
 
     assert blocks.A.copies == (3 if a in ("interleaved", "stacked") else 1)
@@ -99,7 +99,7 @@ def test_the_measured_residual(factor, size):
     K = band(9001, 9001, 0) + sp.diags_array(1.0 * (np.arange(9001) % 2)) @ band(9001, 9001, 1, 60)
     b, x, units = np.random.default_rng(0).uniform(-1, 1, (3, 9001))
     b, x, units = factor * b, factor * x, abs(units)
-    problem = Problem(survey(K).matrix, units, None)
+    problem = ScaledSystem(survey(K).matrix, units, None)
     r, sizes, bound = problem.measure(size * b, size * x)
     expected, floor = b - K @ x, 2 * np.finfo(float).eps * (abs(K) @ abs(x) + abs(b))
     np.testing.assert_allclose(r / size, expected, atol=1e-13)

@@ -1,18 +1,34 @@
 """Solver's `deflate`, and the vectors it carries from solve to solve."""
 
-import re
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
 import scipy.sparse as sp
-from automatic.answers import assert_close, assert_iterated, direct_solution, model
+from automatic.answers import (
+    assert_close,
+    assert_iterated,
+    direct_solution,
+    fell_back,
+    model,
+    parts_of,
+    plan_of,
+)
 
 import fastsaddle as fs
-from fastsaddle._automatic.recycling import MOST_VECTORS
+from fastsaddle._auto.inner.gcrodr import MOST_VECTORS
+from fastsaddle._auto.spec import SchurReduction
 from fastsaddle.gallery._bingham import bingham
 
 pytestmark = pytest.mark.usefixtures("iterating")
+
+
+def deflated(solver):
+    return recycler(solver).given_count
+
+
+def recycler(solver):
+    return plan_of(solver).stage.solver.recycler
 
 
 def loads(problem, count):
@@ -23,17 +39,17 @@ def loads(problem, count):
 
 
 def recycled(solver):
-    return int(re.search(r"(\d+) recycled", str(solver))[1])
+    return 0 if (vectors := recycler(solver).vectors) is None else len(vectors)
 
 
 def megabytes(solver):
-    return float(re.search(r"(\S+) MB", str(solver))[1])
+    return plan_of(solver).nbytes / 1e6
 
 
 def steps(solver, K, b):
     result = solver.solve(b)
     assert_iterated(K, b, result)
-    assert "stalled" not in result.method
+    assert not fell_back(result)
     return result.iterations
 
 
@@ -61,7 +77,7 @@ def test_later_solves_take_fewer_steps_in_bounded_memory(sinkers, plain_steps):
 def test_false_keeps_nothing(sinkers):
     solver = fs.Solver(sinkers.K, deflate=False)
     assert np.array_equal(solver.solve(sinkers.b).x, solver.solve(sinkers.b).x)
-    assert "deflation" not in str(solver)
+    assert not recycler(solver).recycles
 
 
 def test_within_one_call(sinkers, plain_steps):
@@ -114,25 +130,25 @@ def test_auto_and_dual_and_whole_vectors(method):
     answer = direct_solution(channel)
     auto = fs.Solver(channel.K, method=method, deflate="auto")
     assert steps(auto, channel.K, channel.b) < 0.85 * plain
-    assert re.search(r"\d fixed|deflating \d", str(auto))
+    assert deflated(auto) > 0
     whole = fs.Solver(channel.K, method=method, deflate=np.column_stack([answer, 1j * answer]))
     assert steps(whole, channel.K, channel.b) < 0.6 * plain
     dual = fs.Solver(channel.K, method=method, deflate=answer[channel.system.A.shape[0] :])
     steps(dual, channel.K, channel.b)
-    assert re.search(r"1 fixed|deflating 1", str(dual))
+    assert deflated(dual) == 1
 
 
 def test_fixed_and_recycled_vectors_together(sinkers, plain_steps):
     solver = fs.Solver(sinkers.K, deflate="auto")
     counts = [steps(solver, sinkers.K, b) for b in loads(sinkers, 3)]
     assert counts[-1] < 0.7 * plain_steps
-    assert "fixed and" in str(solver)
+    assert recycler(solver).given_count > 0
 
 
 def test_a_dual_vector_where_a_is_eliminated():
     flow = model("groundwater", 64)
     result = fs.solve(flow.K, flow.b, deflate=direct_solution(flow)[flow.system.A.shape[0] :])
-    assert "diagonal A" in result.method
+    assert parts_of(result, SchurReduction)
     assert result.iterations < fs.solve(flow.K, flow.b).iterations
     assert_close(result.x, direct_solution(flow))
 
@@ -143,7 +159,7 @@ def test_floating_regions_of_high_permeability(element):
     permeability[8:24, 8:24] = permeability[36:56, 10:20] = permeability[20:50, 40:52] = 1e5
     flow = fs.gallery.groundwater(64, element=element, permeability=permeability)
     solver = fs.Solver(flow.K, deflate="auto")
-    assert "3 fixed" in str(solver)
+    assert recycler(solver).given_count == 3
     assert steps(solver, flow.K, flow.b) <= fs.solve(flow.K, flow.b, deflate=False).iterations + 2
     assert_close(solver.solve(flow.b).x, direct_solution(flow))
 

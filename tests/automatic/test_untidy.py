@@ -5,13 +5,14 @@ from functools import cache
 import numpy as np
 import pytest
 import scipy.sparse as sp
-from automatic.answers import assert_close, assert_iterated, model
+from automatic.answers import assert_close, assert_iterated, iterated, model
 
 import fastsaddle as fs
-from fastsaddle._automatic.problem import Problem, Sizes
-from fastsaddle._automatic.refinement import Parted, Request, judge_whole
-from fastsaddle._matrix import as_native
-from fastsaddle._request import Outcome
+from fastsaddle._auto.driver.refinement import Request
+from fastsaddle._auto.preprocess.verdict import Parted, judge_whole
+from fastsaddle._auto.structure.system import ScaledSystem, Sizes
+from fastsaddle._base.matrix import as_native
+from fastsaddle._iteration.request import Outcome
 
 pytestmark = pytest.mark.usefixtures("iterating")
 
@@ -56,7 +57,7 @@ def test_rescaled_equations_and_unknowns(name, units):
     rows, columns = (np.where(np.arange(len(b)) < n, *pair) for pair in (units[:2], units[2:]))
     scaled = sp.diags_array(1.0 * rows) @ K @ sp.diags_array(1.0 * columns)
     result = fs.solve(scaled, rows * b)
-    assert "direct" not in result.method
+    assert iterated(result)
     assert result.iterations <= 2 * expected.iterations  # the plain norm now asks for more digits
     assert_close((columns * result.x)[:n], expected.primal)
 
@@ -94,7 +95,7 @@ def test_a_penalty_cannot_swamp_the_verdict(penalty, options):
 
 def test_a_tiny_permeability_is_no_penalty():
     problem = fs.gallery.groundwater(70, element="mac", permeability=1e-18)
-    assert "taken out" not in str(fs.Solver(problem.K))
+    assert not fs.Solver(problem.K)._driver.elimination.is_needed
 
 
 @pytest.mark.parametrize("name", CLOSED)
@@ -185,7 +186,7 @@ def test_a_mean_that_drowns_the_pressure_is_no_success(penalty):
 def test_the_rounding_of_a_huge_row_excuses_no_other(error, status):
     K = sp.csr_array([[1e30, -1e30, 0], [0, 1, 0], [0, 0, 1]])
     b, x = np.array([0, 1.0, 1.0]), np.array([1 + 2**-52, 1, 1 + error])
-    problem = Problem(as_native(K, "K"), np.array([0, 1.0, 0]), None)
+    problem = ScaledSystem(as_native(K, "K"), np.array([0, 1.0, 0]), None)
     parted = Parted(0 * x, Sizes(1.0, 1.0), np.array([0, 2]), np.zeros(0, int))
     claim = Outcome(x, fs.Status.CONVERGED, 0.0, np.ones(1), "")
     outcome = judge_whole(problem, b, claim, parted, Request(1e-8, 0.0, 9, None))

@@ -1,17 +1,15 @@
 """`Solver.update` reuses what still serves, and nothing else."""
 
-import re
-
 import numpy as np
 import pytest
 import scipy.sparse as sp
-from automatic.answers import assert_iterated, model
+from automatic.answers import assert_iterated, fell_back, model, plan_of
 
 import fastsaddle as fs
 from fastsaddle import _core
-from fastsaddle._automatic import blocks
-from fastsaddle._automatic.groundwork import Drift, Fingerprint
-from fastsaddle._automatic.survey import survey
+from fastsaddle._auto.build.reuse import Change, Snapshot
+from fastsaddle._auto.structure import blocks
+from fastsaddle._auto.structure.survey import survey
 
 pytestmark = pytest.mark.usefixtures("iterating")
 
@@ -19,7 +17,7 @@ pytestmark = pytest.mark.usefixtures("iterating")
 def steps(solver, K, b):
     result = solver.solve(b)
     assert_iterated(K, b, result)
-    assert "stalled" not in result.method
+    assert not fell_back(result)
     return result.iterations
 
 
@@ -37,10 +35,10 @@ def test_the_same_pattern_is_not_searched_again(monkeypatch):
 def test_components_that_cease_to_be_identical():
     problem = model("stokes", 24)
     solver, K = fs.Solver(problem.K), problem.K.copy()
-    assert "identical" in str(solver)
+    assert plan_of(solver).layout.components.repeated
     K[101, 101] *= 1.01
     solver.update(K)
-    assert "identical" not in str(solver)
+    assert not plan_of(solver).layout.components.repeated
     steps(solver, K, problem.b)
 
 
@@ -69,7 +67,7 @@ def with_coefficient(problem, factor, spread=1.0):
 
 def assert_updates(solver, K, b, kept):
     solver.update(K)
-    assert re.findall(r"the (\w+) was kept", str(solver)) == ([kept] if kept else [])
+    assert plan_of(solver).stage.reused == kept
     assert steps(solver, K, b) <= 1.25 * steps(fs.Solver(K), K, b)
 
 
@@ -100,6 +98,7 @@ def test_factors_of_the_blocks_change_nothing(name, cells, options):
         ("sinkers", 24, {"contrast": 100.0}, {"contrast": 150.0}, "preconditioner"),
         ("sinkers", 24, {"contrast": 100.0}, {"contrast": 1000.0}, "coarsening"),
         ("oseen", 32, {"viscosity": 0.01}, {"viscosity": 0.009}, "preconditioner"),
+        ("control", 48, {"nu": 1e-4}, {"nu": 2e-4}, "coarsening"),
         ("oseen", 32, {"viscosity": 0.02}, {"viscosity": 0.01}, "coarsening"),
     ],
 )
@@ -128,7 +127,7 @@ def test_small_changes_add_up():
     solver, log = fs.Solver(problem.K), []
     for step in range(1, 5):
         solver.update(with_coefficient(problem, 1.0, 1.35**step))
-        log.append("the preconditioner was kept" in str(solver))
+        log.append(plan_of(solver).stage.reused == "preconditioner")
     assert log == [True, True, False, True]
 
 
@@ -140,14 +139,14 @@ def test_changes_that_the_diagonal_hides():
     for before, after in [(viscous, A), (A, viscous - skew), (viscous, viscous + mass)]:
         solver = fs.Solver(fs.SaddleSystem(before + 1e-12 * A, B))
         solver.update(fs.SaddleSystem(after + 1e-12 * A, B))
-        assert "the coarsening was kept" in str(solver)
+        assert plan_of(solver).stage.reused == "coarsening"
 
 
 def test_a_kept_preconditioner_that_stalls_is_replaced(monkeypatch):
-    monkeypatch.setattr(Fingerprint, "drift_to", lambda *_: Drift({"A": 1.0, "S": 1.0}, 1.0, True))
+    monkeypatch.setattr(Snapshot, "change_to", lambda *_: Change({"A": 1.0, "S": 1.0}, 1.0, True))
     solver = fs.Solver(model("darcy", 48).K)
     problem = model("darcy", 48, seed=5)
     solver.update(problem.K)
     result = solver.solve(problem.b)
     assert_iterated(problem.K, problem.b, result)
-    assert "stalled" in result.method
+    assert fell_back(result)

@@ -3,9 +3,9 @@
 import numpy as np
 import scipy.sparse as sp
 
+from fastsaddle._base.matrix import as_native
 from fastsaddle._direct.analysis import analyse
 from fastsaddle._direct.factors import factorize
-from fastsaddle._matrix import as_native
 
 # The name of the factors, whether the entries are complex, and what mirrors the matrix.
 KINDS = {

@@ -9,10 +9,10 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
 from fastsaddle import gallery
+from fastsaddle._base.matrix import as_native
 from fastsaddle._direct.analysis import analyse
 from fastsaddle._direct.factors import factorize
 from fastsaddle._direct.last_resort import last_resort
-from fastsaddle._matrix import as_native
 from fastsaddle.reference._direct import multifrontal
 
 each_kind = pytest.mark.parametrize("kind", KINDS)

@@ -8,7 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from fastsaddle import _core, gallery
-from fastsaddle._matrix import as_native
+from fastsaddle._base.matrix import as_native
 from fastsaddle.reference import _direct as reference
 
 Ordering = _core.direct.Ordering

@@ -5,7 +5,7 @@ import pytest
 import scipy.sparse as sp
 
 from fastsaddle import _core
-from fastsaddle._matrix import as_native, to_scipy
+from fastsaddle._base.matrix import as_native, to_scipy
 
 
 @pytest.mark.parametrize("factor", [1.0, 1 + 2j])

@@ -5,8 +5,8 @@ import pytest
 import scipy.sparse as sp
 
 from fastsaddle import _core
-from fastsaddle._matrix import as_csr
-from fastsaddle._mirror import MirrorSample
+from fastsaddle._base.matrix import as_csr
+from fastsaddle._base.mirror import MirrorSample
 
 each_type = pytest.mark.parametrize("unit", [1.0, 0.6 + 0.8j])
 

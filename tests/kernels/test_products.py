@@ -21,7 +21,7 @@ from kernels.odd_shapes import (
 )
 
 from fastsaddle import _core, reference
-from fastsaddle._matrix import as_native
+from fastsaddle._base.matrix import as_native
 
 PRECISIONS = {
     "double": {},

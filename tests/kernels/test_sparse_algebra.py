@@ -8,8 +8,8 @@ from hypothesis import strategies as st
 from kernels.odd_shapes import assert_within_rounding, banded, generators, matrices, random_values
 
 from fastsaddle import reference
+from fastsaddle._base.matrix import as_native, to_scipy
 from fastsaddle._core import sparse
-from fastsaddle._matrix import as_native, to_scipy
 
 
 def native(a):

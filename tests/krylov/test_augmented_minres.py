@@ -6,8 +6,8 @@ import scipy.linalg as la
 import scipy.sparse as sp
 
 import fastsaddle as fs
-from fastsaddle._deflation import region_indicators
 from fastsaddle.krylov import minres
+from fastsaddle.krylov._deflation_vectors import region_indicators
 from fastsaddle.reference._augmented_minres import augmented_minres
 
 N = 120

@@ -7,6 +7,7 @@ from numpy.testing import assert_allclose
 
 import fastsaddle as fs
 from fastsaddle import Status, reference
+from fastsaddle._base.operator import as_operator
 from fastsaddle.krylov import bramble_pasciak
 from fastsaddle.krylov._bramble_pasciak import estimate_scale
 
@@ -38,7 +39,7 @@ def test_iterates_match_the_twin_and_reach_the_direct_solution(dtype, c):
 def test_the_estimate_is_just_large_enough(size):
     system, _, inner = example()
     a = size * inner["a"]
-    scale = estimate_scale(system.A, fs._operator.as_operator(a, "a"))
+    scale = estimate_scale(system.A, as_operator(a, "a"))
     assert 1 < scale * np.linalg.eigvals(a @ system.A.toarray()).real.min() < 1.5
 
 

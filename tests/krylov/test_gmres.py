@@ -8,7 +8,7 @@ from krylov.cases import ORDER, normal, problem, residual
 from numpy.testing import assert_allclose, assert_array_equal
 
 from fastsaddle import Status, _core, krylov, reference
-from fastsaddle._matrix import as_native
+from fastsaddle._base.matrix import as_native
 
 
 def operator(matrix, single=False):

@@ -12,13 +12,13 @@ from scipy.sparse.linalg import aslinearoperator
 from tables.benbow_2_1 import THREE, TWO, integral, quadrature
 
 from fastsaddle import ConvergenceError, SaddleSystem
-from fastsaddle._intervals import as_intervals, legendre_recurrence
 from fastsaddle.gallery._synthetic import synthetic
 from fastsaddle.krylov import cg, gmres, minres
 from fastsaddle.krylov._polynomial import chebyshev, legendre
 from fastsaddle.krylov._symmlq import symmlq
 from fastsaddle.precond._polynomial import polynomial, residual_polynomial
 from fastsaddle.reference import _polynomial as twin
+from fastsaddle.spectrum._intervals import as_intervals, legendre_recurrence
 
 WIDE = [(-20, -0.5), (0.5, 20)]  # holds the spectra of K and M K in cases.problem
 # Benbow's Table 2.1, recomputed: degree, LS(3), LS(2).

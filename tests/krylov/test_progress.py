@@ -3,7 +3,7 @@ import time
 
 import pytest
 
-from fastsaddle._progress import Progress
+from fastsaddle._base.progress import Progress
 
 
 def test_the_bar_counts_digits(capsys):

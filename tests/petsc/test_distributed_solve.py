@@ -1,14 +1,16 @@
 """The distributed solve makes the choice of `fs.solve`, and finds its answer."""
 
-import re
-
 import numpy as np
 import pytest
 import scipy.sparse as sp
+from automatic.answers import SPECS
 from petsc.distributing import IS_LAST, Spread, model, owners, petsc_options
 from petsc4py import PETSc
 
 import fastsaddle as fs
+from fastsaddle._auto.spec import Constant, Given, walk
+
+pytestmark = pytest.mark.usefixtures("iterating")
 
 SYSTEMS = {
     "stokes": ("stokes", 20, {}),
@@ -28,8 +30,9 @@ def system(key):
 
 
 def choice(result):
-    """The method, less the names of the tools."""
-    return re.sub(r"multigrid \([^)]*\)", "multigrid", result.method).removeprefix("PETSc's ")
+    """The kinds of node in the preconditioner's spec."""
+    spec = SPECS[result][-1] if result in SPECS else result._spec
+    return [type(part) for part in walk(spec.preconditioner)]
 
 
 def assert_solved(K, b, result, x, rtol=1e-8):
@@ -150,7 +153,7 @@ def test_a_pinned_pressure(stokes):
     result, x = spread.solve(K, b)
     assert_solved(K, b, result, x)
     assert choice(result) == choice(fs.solve(K, b))
-    assert "and the constant" in result.method
+    assert Constant in choice(result)
 
 
 def test_no_dual_unknowns(stokes):
@@ -169,7 +172,7 @@ def test_a_given_schur_matrix(stokes, sign):
     assert_solved(problem.K, problem.b, result, x)
     serial = fs.solve(problem.K, problem.b, schur=problem.pressure_mass)
     assert result.iterations <= 1.25 * serial.iterations
-    assert "the given one" in result.method
+    assert Given in choice(result)
 
 
 def test_inputs_are_not_changed_and_x0_is_used(stokes):
@@ -207,32 +210,32 @@ def test_rounding_holds_the_plain_residual(stokes):
 
 
 @pytest.mark.parametrize(
-    ("options", "words"),
+    ("options", "types"),
     [
-        ({"fieldsplit_primal_pc_type": "gamg"}, "A: multigrid (GAMG)"),
-        ({"fieldsplit_dual_pc_type": "jacobi"}, "complement: its diagonal"),
-        ({"ksp_type": "minres", "pc_fieldsplit_schur_fact_type": "diag"}, "MINRES"),
+        ({"fieldsplit_primal_pc_type": "gamg"}, {"A": "gamg"}),
+        ({"fieldsplit_dual_pc_type": "jacobi"}, {"S": "jacobi"}),
+        ({"ksp_type": "minres", "pc_fieldsplit_schur_fact_type": "diag"}, {"ksp": "minres"}),
         (
             {
                 "ksp_type": "fgmres",
                 "fieldsplit_dual_ksp_type": "cg",
                 "fieldsplit_dual_ksp_max_it": 2,
             },
-            "FGMRES",
+            {"ksp": "fgmres"},
         ),
-        ({"ksp_type": "preonly", "pc_type": "redundant"}, "PREONLY with PETSc's redundant"),
-        ({"pc_fieldsplit_schur_precondition": "selfp"}, "complement: multigrid"),
-        ({"ksp_rtol": 1e-2}, "GMRES"),
+        ({"ksp_type": "preonly", "pc_type": "redundant"}, {"ksp": "preonly", "K": "redundant"}),
+        ({"pc_fieldsplit_schur_precondition": "selfp"}, {"S": "hypre"}),
+        ({"ksp_rtol": 1e-2}, {"ksp": "gmres"}),
     ],
 )
-def test_options_override_but_do_not_judge(options, words):
+def test_options_override_but_do_not_judge(options, types):
     problem = system("elasticity")
     with petsc_options(**options):
         before = PETSc.Options().getAll()
         result, x = Spread(owners(problem)).solve(problem.K, problem.b)
         assert PETSc.Options().getAll() == before
     assert_solved(problem.K, problem.b, result, x)
-    assert words in result.method
+    assert types.items() <= ({"ksp": result._spec.method} | result._pc_types).items()
 
 
 def test_a_setting_of_multigrid_is_overridden(stokes):
@@ -248,4 +251,4 @@ def test_gamg_serves_without_hypre(key, monkeypatch):
     problem = system(key)
     result, x = Spread(owners(problem)).solve(problem.K, problem.b)
     assert_solved(problem.K, problem.b, result, x)
-    assert "GAMG" in result.method
+    assert "gamg" in result._pc_types.values()

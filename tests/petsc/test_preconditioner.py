@@ -11,6 +11,8 @@ from petsc4py import PETSc
 
 import fastsaddle as fs
 
+pytestmark = pytest.mark.usefixtures("iterating")
+
 OURS = {"pc_type": "python", "pc_python_type": "fastsaddle.petsc.Preconditioner"}
 # One pass of Gram-Schmidt would stall short of ten digits.
 GMRES = {

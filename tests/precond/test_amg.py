@@ -5,9 +5,11 @@ from automatic.answers import assert_close, model, residual
 from scipy.sparse.linalg import cg
 
 from fastsaddle import krylov, precond, reference
-from fastsaddle._matrix import as_native, to_scipy
-from fastsaddle._multigrid.coarsening import Classical
-from fastsaddle._multigrid.hierarchy import Hierarchy
+from fastsaddle._amg.coarsening import Classical
+from fastsaddle._amg.hierarchy import Hierarchy
+from fastsaddle._amg.relaxation import GaussSeidel, Polynomial
+from fastsaddle._base.matrix import as_native, to_scipy
+from fastsaddle.reference._amg import gauss_seidel_cycle
 
 
 def diffusion(side=48, *, across=1.0, jump=1.0, neumann=False, twist=1.0):
@@ -112,7 +114,7 @@ def test_the_cycle_is_symmetric_and_definite(degree, modes):
 @pytest.mark.parametrize("degree", [1, 2, 3, 4])
 def test_the_cycle_matches_its_twin(degree, twist):
     A = diffusion(32, jump=10.0, twist=twist)
-    levels = Hierarchy(as_native(A, "A"), Classical(), degree)
+    levels = Hierarchy(as_native(A, "A"), Classical(), Polynomial(degree))
     interpolations = [to_scipy(P) for P in levels.interpolations]
     assert len(interpolations) >= 2
     b = noise(A).astype(A.dtype)
@@ -156,7 +158,7 @@ def test_a_bad_argument_is_named(name, value):
 def test_a_large_last_level_is_factorised(unit):
     line = sp.diags_array([-1.0, 2, -1], offsets=[-1, 0, 1], shape=(300, 300))
     A, b = unit * sp.csr_array(sp.kronsum(line, line)), np.ones(300**2)
-    hierarchy = Hierarchy(as_native(A, "A"), Classical(), 2, single=False)
+    hierarchy = Hierarchy(as_native(A, "A"), Classical(), Polynomial(2), single=False)
     assert hierarchy.sizes[-1][0] > 100
     scale, interpolations = hierarchy.scale, list(map(to_scipy, hierarchy.interpolations))
     x = scale * hierarchy.cycle.apply((scale * b).astype(A.dtype))
@@ -170,3 +172,23 @@ def test_a_singular_level_is_not_factorised(contrast):
     weights = np.tile(np.repeat([contrast, 1], 299 * 150), 2)
     A = sp.csr_array(gradient.T @ sp.diags_array(weights) @ gradient)
     assert precond.amg(A).levels[-1][0] <= 40
+
+
+@pytest.mark.parametrize("copies", [1, 2, 4])
+@pytest.mark.parametrize("twist", [1.0, np.exp(0.01j)])
+def test_gauss_seidel_matches_the_reference(copies, twist):
+    A = diffusion(20, jump=100.0, twist=twist)
+    b = np.random.default_rng(0).standard_normal((400, copies)).astype(A.dtype)
+    levels = Hierarchy(as_native(A, "A"), Classical(), GaussSeidel(), copies=copies, single=False)
+    x = levels.scale * levels.cycle.apply(levels.scale * b.ravel())
+    interpolations = list(map(to_scipy, levels.interpolations))
+    assert_close(x, gauss_seidel_cycle(A, interpolations, b).ravel(), 1e-10)
+
+
+def test_gauss_seidel_is_symmetric_and_repeatable_across_its_ranges(on_one_and_two_threads):
+    A = diffusion(260)
+    cycle = Hierarchy(as_native(A, "A"), Classical(), GaussSeidel(), single=False).cycle
+    x, y = np.random.default_rng(0).standard_normal((2, A.shape[0]))
+    one, two = on_one_and_two_threads(lambda: cycle.apply(x))
+    assert np.array_equal(one, two)
+    assert y @ one == pytest.approx(x @ cycle.apply(y), rel=1e-8)

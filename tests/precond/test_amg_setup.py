@@ -3,8 +3,8 @@
 import numpy as np
 import pytest
 
+from fastsaddle._base.matrix import as_native, to_scipy
 from fastsaddle._core import amg, sparse
-from fastsaddle._matrix import as_native, to_scipy
 from fastsaddle.reference._interpolation import classical_strength, extended_interpolation
 
 

@@ -5,7 +5,7 @@ import pytest
 from scipy.linalg import block_diag, inv
 
 from fastsaddle import _core
-from fastsaddle._matrix import as_native
+from fastsaddle._base.matrix import as_native
 
 block = _core.block
 N, M = 7, 3

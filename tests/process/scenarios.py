@@ -18,9 +18,9 @@ import scipy.sparse as sp
 from threadpoolctl import threadpool_limits
 
 import fastsaddle as fs
+from fastsaddle._base.matrix import as_native
 from fastsaddle._direct.analysis import analyse
 from fastsaddle._direct.factors import factorize
-from fastsaddle._matrix import as_native
 
 MB = 2**20
 

@@ -3,10 +3,12 @@ from functools import partial
 import numpy as np
 import pytest
 import scipy.sparse as sp
+from automatic.answers import parts_of
 from numpy.testing import assert_allclose
 
 import fastsaddle as fs
 from fastsaddle import SaddleSystem, gallery, krylov, precond, schur
+from fastsaddle._auto.spec import Given
 from fastsaddle.reference import _schur as twin
 
 N, M = 30, 12
@@ -106,8 +108,8 @@ def test_each_serves_the_solver_and_the_block_preconditioners(name, inner, unit)
         "lsc": partial(schur.lsc, system),
         "cahouet_chabard": partial(schur.cahouet_chabard, Q, L, inertia=10),
     }[name](inner=inner)
-    results = [fs.solve(system, problem.b, schur=s)]
-    assert s.description in results[0].method
+    results = [fs.solve(system, problem.b, schur=s, method="gmres")]
+    assert parts_of(results[0], Given)
     for form in (precond.block_triangular, precond.block_factorized):
         results.append(krylov.gmres(system, problem.b, M=form(system, a, s), maxiter=100))
     if not unit:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .. import SaddleSystem
-from .._types import Array, Sparse
+from .._base.types import Array, Sparse
 from ..io import read_matrix, read_vector
 from ..io._stored import holds_right_side
 

@@ -13,7 +13,7 @@ import numpy as np
 import scipy.io
 
 from .. import Result, plot
-from .._types import Array
+from .._base.types import Array
 from ..io import _petsc
 
 Writer: TypeAlias = Callable[[BinaryIO, Result], object]

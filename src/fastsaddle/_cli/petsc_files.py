@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._types import Array, DType
+from .._base.types import Array, DType
 from ..io import _petsc
 
 

@@ -1,4 +1,4 @@
-from .._types import Array
+from .._base.types import Array
 from . import Operator
 from .sparse import Csr
 
@@ -15,9 +15,10 @@ def mean_block(a: Csr, count: int, /) -> Csr: ...
 def scaling(
     a: Csr, magnitudes: Array | None, rounding: float, single_step: bool, /
 ) -> tuple[Array, Array, Array]: ...
+def polynomial(a: Operator, steps: list[tuple[float, float]], /) -> Operator: ...
+def gauss_seidel(a: Operator, entries: Csr, scale: Array, /) -> Operator: ...
 def level(
-    a: Operator,
-    steps: list[tuple[float, float]],
+    smoother: Operator,
     restriction: Operator | None = None,
     coarse: Operator | None = None,
     interpolation: Operator | None = None,

@@ -1,6 +1,6 @@
 from collections.abc import Sequence
 
-from .._types import Array
+from .._base.types import Array
 from . import Operator
 
 def diagonal(values: Array) -> Operator: ...

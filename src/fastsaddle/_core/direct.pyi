@@ -1,4 +1,4 @@
-from .._types import Array
+from .._base.types import Array
 from . import Operator
 from .sparse import Csr
 

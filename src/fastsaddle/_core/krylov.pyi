@@ -1,7 +1,7 @@
 from collections.abc import Callable
 from typing import TypeAlias
 
-from .._types import Array
+from .._base.types import Array
 from . import Operator
 
 # x, the position of the status in Status, the relative residual, the history

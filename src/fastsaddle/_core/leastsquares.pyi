@@ -1,7 +1,7 @@
 from collections.abc import Sequence
 from typing import TypeAlias
 
-from .._types import Array
+from .._base.types import Array
 from . import Operator
 from .krylov import StoppingRule
 

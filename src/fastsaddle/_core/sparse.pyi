@@ -2,7 +2,7 @@ from typing import Any
 
 import numpy as np
 
-from .._types import Array
+from .._base.types import Array
 from . import Operator
 
 tolerable_scatter: float

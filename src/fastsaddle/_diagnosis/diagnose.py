@@ -6,37 +6,46 @@ from typing import Any
 import numpy as np
 from scipy.linalg import svdvals
 
-from .. import _core
-from .._automatic.analysis import Analysis
-from .._automatic.blocks import Blocks, cut
-from .._automatic.classify import Character, classify, obstacle
-from .._automatic.nullspace import constant_pressure
-from .._automatic.options import Options
-from .._automatic.preconditioned import FORMS
-from .._automatic.problem import block_units
-from .._automatic.survey import survey
-from .._automatic.taken_out import TakenOut, take_out
+from .._auto.build.native import Native
+from .._auto.build.solvers import as_block
+from .._auto.features import Features
+from .._auto.options import Options
+from .._auto.preprocess.elimination import Elimination, preprocess
+from .._auto.spec import FORMS, PRESB, Block, Direct, Given, Spec, summary
+from .._auto.strategies import ranked
+from .._auto.structure.nullspace import constant_pressure
+from .._auto.structure.survey import survey
+from .._base.split import as_dual_mask
+from .._base.types import Array, MatrixLike, Sparse
 from .._solver import Solver
-from .._split import as_dual_mask
 from .._system import SaddleSystem
-from .._types import Array, MatrixLike, Sparse
 from . import structure, verdict
 from .report import Diagnosis
 from .spectra import Spectra, measure
 
-_DEFAULTS = Solver.__init__.__kwdefaults__ or {}
 _DENSE_ORDER = 500
 _TINY_ENTRIES = 20_000  # a count of iterations is of no interest below this
 
 
-def diagnose(K: MatrixLike, **options: Any) -> Diagnosis:
+def diagnose(
+    K: MatrixLike,
+    *,
+    split: Any = None,
+    method: str = "auto",
+    preconditioner: Any = "auto",
+    schur: Any = None,
+    block_size: int | None = None,
+    near_nullspace: Any = None,
+    nullspace: Any = "auto",
+    deflate: Any = None,
+) -> Diagnosis:
     """Report how hard `K` is to solve, why, and what to try, for the cost of a few solves.
 
     Parameters
     ----------
     K : sparse or dense matrix, or SaddleSystem
-    **options
-        Those of `Solver`.
+    split, method, preconditioner, schur, block_size, near_nullspace, nullspace, deflate
+        As for `Solver`.
 
     Returns
     -------
@@ -62,48 +71,45 @@ def diagnose(K: MatrixLike, **options: Any) -> Diagnosis:
     >>> report.predicted_steps < 50
     True
     """
-    for name in options.keys() - _DEFAULTS.keys():
-        raise TypeError(f"diagnose has no option {name!r}; it takes {', '.join(_DEFAULTS)}")
-    if options.get("split") is None and isinstance(K, SaddleSystem):
-        options["split"] = K.A.shape[0] or None
-    chosen, whole = Options(**(_DEFAULTS | options)), survey(K)
+    if split is None and isinstance(K, SaddleSystem):
+        split = K.A.shape[0] or None
+    chosen = Options(
+        split, method, preconditioner, schur, block_size, near_nullspace, nullspace, deflate
+    )
+    whole = survey(K)
     if not whole.size:
         raise ValueError("K has no rows")
-    split = None if chosen.split is None else as_dual_mask(chosen.split, whole.size)
-    # The iteration is examined even where a factorisation would cost less.
-    is_tiny = whole.K.nnz < _TINY_ENTRIES and not chosen.has_hints
-    examined = replace(chosen, method="gmres") if chosen.may_fall_back and not is_tiny else chosen
-    taken, found = take_out(whole, examined, split)
-    rest, matrix, dual = found.K, found.problem.matrix, found.dual
-    blocks, closed = found.blocks, False
-    if dual is not None:
-        hints = found.options.multigrid_hints(dual, matrix.dtype)
-        blocks = blocks or cut(rest, matrix, _core.sparse.diagonal(matrix), dual, *hints)
-        closed = constant_pressure(blocks, dual) is not None
-    hindrance = "the diagonal does not show the blocks" if blocks is None else obstacle(blocks)
-    character = None if blocks is None or hindrance else classify(blocks)
+    mask = None if split is None else as_dual_mask(split, whole.size)
+    gone, found = preprocess(whole, chosen, mask)
+    rest, matrix, dual = found.K, found.matrix, found.dual
+    blocks = None if dual is None else found.blocks
+    closed = dual is not None and constant_pressure(found.blocks, dual) is not None
+    native = None if found.obstacle else Native(found, single=False)
 
     report = Diagnosis(
         f"Diagnosis of {whole.size:,} unknowns, {whole.K.nnz:,} entries, {matrix.dtype}"
     )
-    if str(taken):
-        report.findings["taken out"] = str(taken)
-    units = block_units(matrix, blocks)
-    about_a = f"A is {character.kind.value}" if character else str(hindrance)
-    whole_dual = taken.whole_dual(dual, whole.size) if split is None else split
+    if str(gone):
+        report.findings["taken out"] = str(gone)
+    units, about_a = found.system.units, Features(native).about_a if native else str(found.obstacle)
+    whole_dual = gone.whole_dual(dual) if mask is None else mask
     structure.describe_blocks(report, whole.diagonal, whole_dual, blocks, about_a)
     hermitian = structure.describe_symmetry(report, rest, blocks, units)
     structure.describe_scaling(report, blocks, units)
-    if blocks is None or character is None:
-        _describe_nullspace(report, rest, taken, units, closed, None)
-        _describe_obstacle(report, chosen, str(hindrance))
+    if native is None:
+        _describe_nullspace(report, rest, gone, units, closed, None)
+        _describe_obstacle(report, chosen, about_a)
     else:
-        spectra = _spectra(blocks, character, chosen, hermitian, closed)
-        _describe_nullspace(report, rest, taken, units, closed, spectra)
+        block, spectra = _spectra(native, hermitian, closed)
+        _describe_nullspace(report, rest, gone, units, closed, spectra)
         # A factorisation that was asked for may cost far more than the report should.
-        direct = chosen.method == "direct"
-        report.method = "a direct factorisation" if direct else _method(whole.K, options)
-        _describe_solve(report, spectra, found, character)
+        spec = (
+            None if method == "direct" else Solver(whole.K, **vars(chosen))._driver.plan.stage.spec
+        )
+        report.method = "a direct factorisation" if spec is None else summary(spec)
+        # The iteration is examined even where a factorisation would cost less.
+        is_tiny = whole.K.nnz < _TINY_ENTRIES and isinstance(spec, Direct)
+        _describe_solve(report, spectra, chosen, None if is_tiny else spec, block)
         if hermitian and spectra is not None and not spectra.real:
             report.advice.insert(
                 0,
@@ -114,25 +120,23 @@ def diagnose(K: MatrixLike, **options: Any) -> Diagnosis:
     return report
 
 
-def _method(K: Sparse, options: dict[str, Any]) -> str:
-    return Solver(K, **options)._system.plan.description
-
-
-def _spectra(
-    blocks: Blocks, character: Character, chosen: Options, hermitian: bool, closed: bool
-) -> Spectra | None:
-    given = chosen.schur_inverse(blocks.m, blocks.B.dtype)
+def _spectra(native: Native, hermitian: bool, closed: bool) -> tuple[Block | None, Spectra | None]:
+    """Under the best block preconditioner, whatever the method."""
+    features = Features(native)
     try:
         with np.errstate(all="ignore"):
-            return measure(blocks, character, given, hermitian=hermitian, closed=closed)
+            block = as_block(ranked(features)[0].strategy.spec(features))
+            if native.structure.options.schur is not None:
+                block = replace(block, s=Given())
+            return block, measure(native, block, hermitian=hermitian, closed=closed)
     except np.linalg.LinAlgError:  # a preconditioner overflowed
-        return None
+        return None, None
 
 
 def _describe_nullspace(
     report: Diagnosis,
     K: Sparse,
-    taken: TakenOut,
+    gone: Elimination,
     units: Array,
     closed: bool,
     spectra: Spectra | None,
@@ -146,8 +150,8 @@ def _describe_nullspace(
     else:
         nullity = max(nullity, int(np.count_nonzero(abs(K) @ units == 0)))
         scope = " (only a dual constant and empty rows were sought)"
-    nullity += len(taken.empty)
-    if taken.border is not None:  # it fixes the constant that the rest leaves free
+    nullity += len(gone.empty)
+    if gone.border is not None:  # it fixes the constant that the rest leaves free
         nullity, closed = max(nullity - 1, 0), False
     report.nullity, words = nullity, "a constant in the dual unknowns" if closed else "none found"
     if nullity > closed:
@@ -175,19 +179,23 @@ def _describe_obstacle(report: Diagnosis, chosen: Options, hindrance: str) -> No
 
 
 def _describe_solve(
-    report: Diagnosis, spectra: Spectra | None, found: Analysis, character: Character
+    report: Diagnosis,
+    spectra: Spectra | None,
+    chosen: Options,
+    spec: Spec | None,
+    block: Block | None,
 ) -> None:
-    chosen = found.options
+    """`spec` is what would run, or None for a factorisation that needs no count."""
     report.findings["method"] = report.method
-    if found.pairs:
+    if isinstance(getattr(spec, "preconditioner", None), PRESB):
         report.findings["steps"] = "not predicted: this preconditioner has no Schur approximation"
         return
     if spectra is None:
         report.advice.append("The block preconditioners break down on K: use method='direct'.")
         return
     fit = verdict.describe_spectra(report, spectra)
-    form = chosen.form or character.form
-    if found.why_direct():
+    form = chosen.form or next(name for name, kind in FORMS.items() if isinstance(block, kind))
+    if spec is None:
         report.findings["steps"] = "none to predict: K is factorised, whatever these spectra"
     elif form not in FORMS or chosen.method not in ("auto", "gmres", "minres", "symmlq"):
         report.findings["steps"] = (

@@ -11,7 +11,7 @@ from functools import partial
 import numpy as np
 import scipy.sparse as sp
 
-from .._types import Array
+from .._base.types import Array
 from ..krylov import gmres, minres
 from ..spectrum._ritz import Cluster
 

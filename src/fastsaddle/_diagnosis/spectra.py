@@ -5,20 +5,15 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from .. import _core
-from .._automatic.blocks import Blocks
-from .._automatic.classify import Character
-from .._automatic.recipes import given_schur_inverse, primal_inverse, schur_inverse
-from .._matrix import Csr
-from .._operator import Operator
-from .._types import Array
+from .._auto.build.native import Native
+from .._auto.spec import Block
+from .._base.types import Array
 from ..spectrum._arguments import Interval
 from ..spectrum._estimate import inf_sup_range, schur_product
 from ..spectrum._ritz import (
     Cluster,
     NotDefiniteError,
     Pencil,
-    Product,
     arnoldi_values,
     cluster,
     extremes,
@@ -45,11 +40,9 @@ class Spectra:
     inf_sup: Interval | None = None
 
 
-def measure(
-    blocks: Blocks, character: Character, given: Operator | None, *, hermitian: bool, closed: bool
-) -> Spectra:
-    """`closed` says that a constant in the dual unknowns is a null vector."""
-    primal, forced, schur = _pencils(replace(blocks, single=False), character, given, closed)
+def measure(native: Native, spec: Block, *, hermitian: bool, closed: bool) -> Spectra:
+    """In double precision. `closed` says that a constant in the dual unknowns is a null vector."""
+    primal, forced, schur = _pencils(native, spec, closed)
     if hermitian:
         with suppress(NotDefiniteError):
             first = extremes(primal, _LANCZOS_STEPS)
@@ -59,7 +52,7 @@ def measure(
             second = cluster(schur, _LANCZOS_STEPS, accuracy=0.1)
             inf_sup = None
             if min(first.ends[0], second.ends[0]) > 0:
-                inf_sup = inf_sup_range(first, second, stabilised=bool(blocks.C.nnz))
+                inf_sup = inf_sup_range(first, second, stabilised=bool(native.blocks.C.nnz))
             coupled = points(extremes(forced, _COUPLING_STEPS), 12)
             return Spectra(first, second, gamma, coupled, points(second, 80), True, inf_sup)
     gamma = arnoldi_values(primal, _ARNOLDI_STEPS)
@@ -70,35 +63,20 @@ def measure(
     )
 
 
-def _pencils(
-    blocks: Blocks, character: Character, given: Operator | None, closed: bool
-) -> tuple[Pencil, Pencil, Pencil | None]:
+def _pencils(native: Native, spec: Block, closed: bool) -> tuple[Pencil, Pencil, Pencil | None]:
     """A from a random start, A from a force ``Bᴴ p``, and the Schur complement."""
-
-    def product(matrix: Csr, left: Array, right: Array, copies: int = 1) -> Product:
-        return _core.sparse.sliced(matrix, left, right, copies, False, False).apply
-
-    dtype, a = blocks.B.dtype, primal_inverse(blocks, character, {})
-    one_copy = blocks.A.one_copy(a.scale)
-    A = product(blocks.A.matrix, one_copy, one_copy, blocks.A.copies)
-    primal = Pencil(A, a.operator.apply, "a", np.ones(blocks.n, dtype))
-    if blocks.m <= closed:
+    dtype, a = native.dtype, native.primal_inverse(spec.a)
+    A = native.product("A", a.scale, a.scale).apply
+    primal = Pencil(A, a.operator.apply, "a", np.ones(native.n, dtype))
+    if native.m <= closed:
         return primal, primal, None
-    s = (
-        schur_inverse(blocks, character, a, {})
-        if given is None
-        else given_schur_inverse(blocks, given)
-    )
-    Bt = product(blocks.Bt, a.scale, s.scale)
-    S = schur_product(
-        a.operator.apply,
-        product(blocks.B, s.scale, a.scale),
-        Bt,
-        product(blocks.C, s.scale, s.scale),
-    )
+    s = native.schur_inverse(spec.s, spec.a)
+    sides = {"B": (s.scale, a.scale), "Bt": (a.scale, s.scale), "C": (s.scale, s.scale)}
+    B, Bt, C = (native.product(block, *each).apply for block, each in sides.items())
+    S = schur_product(a.operator.apply, B, Bt, C)
     constant = s.scale.min() / s.scale
     null = (constant / np.linalg.norm(constant))[None] if closed else None
-    schur = Pencil(S, s.operator.apply, "s", np.ones(blocks.m, dtype), null)
+    schur = Pencil(S, s.operator.apply, "s", np.ones(native.m, dtype), null)
     force = Bt(schur.M(schur.start(0)))
     return primal, replace(primal, origin=force if force.any() else None), schur
 

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from .._automatic.blocks import Blocks
-from .._types import Array, Sparse
+from .._auto.structure.blocks import Blocks
+from .._base.types import Array, Sparse
 from .report import Diagnosis
 
 _ROUNDING = 1e-10

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .._types import Array
+from .._base.types import Array
 from ..spectrum._arguments import Interval
 from .prediction import model_eigenvalues, steps_for
 from .report import Diagnosis

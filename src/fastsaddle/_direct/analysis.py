@@ -4,9 +4,9 @@ import math
 from dataclasses import dataclass
 
 from .. import _core
-from .._capacity import available_memory
-from .._matrix import Csr
-from .._types import Array
+from .._base.capacity import available_memory
+from .._base.matrix import Csr
+from .._base.types import Array
 from . import cost
 from .scaling import Scaled, scale
 

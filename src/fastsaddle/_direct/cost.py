@@ -9,10 +9,12 @@ from functools import cached_property
 from typing import NamedTuple
 
 from .. import _core
-from .._matrix import Csr
+from .._base.matrix import Csr
 
 # What any iteration costs in calls and in waiting for threads.
-ITERATION = 1.5e6
+_ITERATION = 1.5e6
+# One with a preconditioner streams about twice what its operators hold, and three vectors besides.
+_PASSES_OVER_OPERATORS, _PASSES_OVER_VECTORS = 2.0, 3.0
 # Scaling and ordering, for each entry, each unknown, and each edge left after compression by nodes.
 _ANALYSIS_OF_ENTRY, _ANALYSIS_OF_UNKNOWN, _ANALYSIS_OF_EDGE = 57.0, 3800.0, 1250.0
 # One operation of a dense product in single precision.
@@ -41,6 +43,12 @@ class Work(NamedTuple):
         return self.factorise + columns * self.solves * self.iterate
 
 
+def iteration(matrix: Csr, nbytes: int) -> float:
+    """One iteration on operators that hold so many bytes."""
+    vector = matrix.shape[0] * matrix.dtype.itemsize
+    return _ITERATION + _PASSES_OVER_OPERATORS * nbytes + _PASSES_OVER_VECTORS * vector
+
+
 def factor_work(
     matrix: Csr, entries: float, flops: float, fronts: float, *, sides: int, single: bool
 ) -> Work:
@@ -51,7 +59,7 @@ def factor_work(
     factorise = sides * (one_side + _ASSEMBLY_OF_ENTRY * matrix.nnz) + _FRONT * fronts
     solve = 2 * stored + _SOLVE_OF_UNKNOWN * order + _SOLVE_OF_FRONT * fronts
     product = 1.5 * (matrix.dtype.itemsize + 4) * matrix.nnz + 100.0 * order
-    return Work(factorise, ITERATION + solve + 2 * product, _SOLVES[single])
+    return Work(factorise, _ITERATION + solve + 2 * product, _SOLVES[single])
 
 
 class Forecast:

@@ -3,9 +3,9 @@
 import numpy as np
 
 from .. import _core
-from .._matrix import as_native
-from .._operator import Operator
-from .._types import COMPLEX, Array, DType, Sparse
+from .._base.matrix import as_native
+from .._base.operator import Operator
+from .._base.types import COMPLEX, Array, DType, Sparse
 from .analysis import Analysed, analyse
 from .factors import EXACT_THRESHOLD, Factors, factorize
 from .scaling import scale_geometrically

@@ -4,10 +4,10 @@ import numpy as np
 import scipy.sparse as sp
 
 from .. import _core
-from .._checks import contiguous
-from .._matrix import as_native
-from .._operator import Operator, wrapped
-from .._types import Array, DType
+from .._base.checks import contiguous
+from .._base.matrix import as_native
+from .._base.operator import Operator, wrapped
+from .._base.types import Array, DType
 from .analysis import Analysed
 from .scaling import Symmetry
 

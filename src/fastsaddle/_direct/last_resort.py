@@ -8,9 +8,9 @@ from scipy.sparse.csgraph import structural_rank
 from scipy.sparse.linalg import splu
 
 from .. import _core
-from .._matrix import Csr, as_view
-from .._operator import Operator
-from .._types import COMPLEX, Array, DType, Sparse
+from .._base.matrix import Csr, as_view
+from .._base.operator import Operator
+from .._base.types import COMPLEX, Array, DType, Sparse
 from .analysis import Analysed, room_for
 from .scaling import scale_geometrically
 

@@ -8,9 +8,9 @@ from scipy.sparse.csgraph import maximum_bipartite_matching
 from scipy.sparse.linalg import lsqr
 
 from .. import _core
-from .._matrix import Csr, as_native, as_view
-from .._split import find_dual_mask
-from .._types import Array
+from .._base.matrix import Csr, as_native, as_view
+from .._base.split import find_dual_mask
+from .._base.types import Array
 
 Symmetry = _core.direct.Symmetry
 

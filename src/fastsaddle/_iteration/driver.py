@@ -7,12 +7,12 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from .. import _core
-from .._checks import as_choice, as_number
-from .._operator import Operator, as_operator
-from .._request import Callback, Outcome, RightSides, check_callback, step_limit
+from .._base.checks import as_choice, as_number
+from .._base.operator import Operator, as_operator
+from .._base.types import Array, DType, OperatorLike
 from .._result import Result, Status, raise_if_failed
 from .._system import SaddleSystem
-from .._types import Array, DType, OperatorLike
+from .request import Callback, Outcome, RightSides, check_callback, step_limit
 
 # loop(K, M, b, x0, rule, *options), as bound in _core.krylov
 Loop: TypeAlias = Callable[..., tuple[Array, int, float, Array]]

@@ -6,9 +6,9 @@ import numpy as np
 from scipy.linalg import LinAlgError, eigvalsh_tridiagonal, solve_banded
 
 from .. import _core
-from .._checks import contiguous
-from .._operator import Operator, as_operator
-from .._types import Array, OperatorLike
+from .._base.checks import contiguous
+from .._base.operator import Operator, as_operator
+from .._base.types import Array, OperatorLike
 from .driver import native_pair
 from .symmetry import require_hermitian, require_hermitian_inverses
 

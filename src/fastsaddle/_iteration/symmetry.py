@@ -3,8 +3,8 @@
 import numpy as np
 from scipy.linalg import norm
 
-from .._operator import Operator
-from .._types import COMPLEX, DType
+from .._base.operator import Operator
+from .._base.types import COMPLEX, DType
 
 # A preconditioner may work in single precision.
 _MATRIX_TOLERANCE, _INVERSE_TOLERANCE = 1e-6, 1e-4

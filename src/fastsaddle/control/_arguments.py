@@ -4,9 +4,9 @@ from typing import Any
 
 import numpy as np
 
-from .._checks import as_number, as_vector
-from .._matrix import as_csr
-from .._types import Array, MatrixLike, Sparse
+from .._base.checks import as_number, as_vector
+from .._base.matrix import as_csr
+from .._base.types import Array, MatrixLike, Sparse
 
 _ASYMMETRY = 1e-10  # relative to its row, more than assembly leaves by rounding
 

@@ -14,13 +14,13 @@ from typing import Any
 import numpy as np
 
 from .. import _core, krylov
-from .._algebra import Inner, times
-from .._checks import as_choice, as_count, as_number
-from .._memory import recycling_memory
-from .._operator import Operator
-from .._request import Callback
+from .._base.algebra import Inner, times
+from .._base.checks import as_choice, as_count, as_number
+from .._base.operator import Operator
+from .._base.pool import memory_pool
+from .._base.types import Array, MatrixLike
+from .._iteration.request import Callback
 from .._result import Result, Status, raise_if_failed
-from .._types import Array, MatrixLike
 from ..precond import amg
 from ._arguments import as_mass_and_stiffness, as_nu, as_omega, as_target
 from ._parabolic_operators import PRECONDITIONERS, Pencil, optimality_matrix
@@ -92,7 +92,7 @@ def solve_parabolic(
     >>> result.state.real.round(6), result.control.round(6)
     (array([1.]), array([1.+1.j]))
     """
-    with recycling_memory():
+    with memory_pool():
         solver = ParabolicSolver(
             M,
             K,

@@ -6,11 +6,11 @@ Here ``G = weight M``, which `mass` applies, and ``B = S + i shift M``.
 import math
 
 from .. import _core
-from .._algebra import Inner, made_by, multiple, product, times, total
-from .._operator import Operator
-from .._presb import presb
-from .._types import COMPLEX, DType, Sparse
+from .._base.algebra import Inner, made_by, multiple, product, times, total
+from .._base.operator import Operator
+from .._base.types import COMPLEX, DType, Sparse
 from ..precond import direct
+from ..precond._presb import presb
 
 _NEAR = 0.1  # an inner solver serves any multiple of M that is this close to its own
 

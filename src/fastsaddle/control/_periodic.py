@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 
 from .. import _core
-from .._checks import as_dense, as_number
-from .._memory import recycling_memory
+from .._base.checks import as_dense, as_number
+from .._base.pool import memory_pool
+from .._base.types import Array, MatrixLike
 from .._result import Status, raise_if_failed
-from .._types import Array, MatrixLike
 from ._arguments import as_nu, as_symmetric
 from ._parabolic import ParabolicSolver
 from ._result import ControlResult
@@ -77,7 +77,7 @@ def solve_periodic(
     shares = _shares(mass, harmonics, len(given))
     x = np.zeros((*harmonics.shape[:2], 2 * n), complex)
     residuals, solved = np.ones(shares.shape), []
-    with recycling_memory():
+    with memory_pool():
         solver = ParabolicSolver(mass, K, nu, **options)
         for k, part in np.argwhere(shares > rtol / math.sqrt(4 * shares.size)):
             result = solver.solve(

@@ -3,8 +3,8 @@
 from dataclasses import dataclass, fields
 from typing import Any
 
+from .._base.types import Array
 from .._result import Result
-from .._types import Array
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)

@@ -7,12 +7,12 @@ from typing import Any
 import numpy as np
 import scipy.sparse as sp
 
-from .._checks import as_choice
-from .._matrix import as_csr
-from .._request import Callback
+from .._base.checks import as_choice
+from .._base.matrix import as_csr
+from .._base.types import Array, MatrixLike, Sparse
+from .._iteration.request import Callback
 from .._result import raise_if_failed
 from .._system import SaddleSystem
-from .._types import Array, MatrixLike, Sparse
 from ..krylov._minres import minres
 from ._arguments import as_mass_and_stiffness, as_nu, as_omega, as_symmetric, as_target
 from ._result import ControlResult, fields_of

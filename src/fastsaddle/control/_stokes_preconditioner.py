@@ -4,10 +4,10 @@ import numpy as np
 import scipy.sparse as sp
 
 from .. import _core
-from .._algebra import multiple, product, times
-from .._constants import annihilate_constants
-from .._operator import Operator
-from .._types import Sparse
+from .._base.algebra import multiple, product, times
+from .._base.constants import annihilate_constants
+from .._base.operator import Operator
+from .._base.types import Sparse
 from ..precond._amg import amg
 from ..precond._exact import direct
 from ..schur._inverses import cahouet_chabard

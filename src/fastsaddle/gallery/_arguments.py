@@ -6,7 +6,7 @@ from numbers import Integral, Real
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._checks import as_dense
+from .._base.checks import as_dense
 from ._problem import Array
 
 _FARTHEST_COEFFICIENT = 1e100  # from 1, which keeps every entry far from overflow

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import exprel
 
-from .._checks import as_choice
+from .._base.checks import as_choice
 from ._arguments import as_real, check_grid, check_positive
 from ._meshes import unit_box
 from ._nested_pair import iso_p2_p1

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import scipy.sparse as sp
 
-from .._checks import as_number
+from .._base.checks import as_number
 from .._system import SaddleSystem
 from ._arguments import check_grid, check_positive
 from ._elements import denoised, laplacian, mass_matrix, simplex_basis

@@ -8,7 +8,7 @@ import numpy as np
 import scipy.sparse as sp
 from numpy.typing import ArrayLike
 
-from .._checks import as_choice
+from .._base.checks import as_choice
 from .._system import SaddleSystem
 from ._arguments import as_coefficients, check_grid
 from ._grid import along_axis, grid_points

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from .._checks import as_choice
+from .._base.checks import as_choice
 from ._elements import skfem
 from ._problem import Array
 

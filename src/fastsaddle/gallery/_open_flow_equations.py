@@ -9,7 +9,7 @@ import scipy.sparse as sp
 from numpy.typing import NDArray
 from scipy.sparse.linalg import splu
 
-from .._checks import as_choice
+from .._base.checks import as_choice
 from ._arguments import check_grid, check_positive
 from ._elements import Field, assemble, mass_matrix
 from ._problem import Array, Problem

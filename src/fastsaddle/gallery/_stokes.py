@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable
 from typing import Any
 
-from .._checks import as_choice
+from .._base.checks import as_choice
 from ._arguments import check_grid, check_positive
 from ._cavity import cavity_problem
 from ._elements import laplacian, mass_matrix, simplex_basis

@@ -3,7 +3,7 @@
 import numpy as np
 import scipy.sparse as sp
 
-from .._checks import as_count
+from .._base.checks import as_count
 from .._system import SaddleSystem
 from ._arguments import check_integer
 from ._problem import Array, Problem

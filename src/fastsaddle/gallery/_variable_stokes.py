@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 from numpy.typing import ArrayLike
 
-from .._checks import as_choice
+from .._base.checks import as_choice
 from ._arguments import as_coefficients, check_grid
 from ._cavity import driven_by_lid
 from ._elements import mass_matrix

@@ -3,7 +3,7 @@
 from typing import TypeAlias
 
 from .. import _core
-from .._types import MatrixLike
+from .._base.types import MatrixLike
 
 Contents: TypeAlias = dict[str, MatrixLike]  # a format without names uses ""
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from .._types import Array
+from .._base.types import Array
 from ._contents import Contents, check_shape
 from ._text import real_number
 from ._triangle import assemble

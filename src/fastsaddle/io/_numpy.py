@@ -8,7 +8,7 @@ import numpy as np
 import scipy.sparse as sp
 from numpy.lib import format as npy
 
-from .._types import Array
+from .._base.types import Array
 from ._contents import Contents
 
 

@@ -5,7 +5,7 @@ import io
 import numpy as np
 import scipy.sparse as sp
 
-from .._types import Array, MatrixLike
+from .._base.types import Array, MatrixLike
 from ._contents import Contents, check_shape
 
 _MATRIX, _VECTOR, _INDEX_SET = 1211216, 1211214, 1211218

@@ -11,9 +11,9 @@ from pathlib import Path
 import numpy as np
 import scipy.sparse as sp
 
-from .._checks import as_dense
-from .._matrix import as_csr
-from .._types import Array, Sparse
+from .._base.checks import as_dense
+from .._base.matrix import as_csr
+from .._base.types import Array, Sparse
 from . import _harwell_boeing, _market, _matlab, _numpy, _petsc, _table
 from ._contents import Contents, check_shape, choose_matrix, choose_vector
 from ._text import decode

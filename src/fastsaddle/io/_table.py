@@ -6,7 +6,7 @@ from contextlib import suppress
 
 import numpy as np
 
-from .._types import Array
+from .._base.types import Array
 from ._contents import Contents
 from ._text import real_number
 

@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 import scipy.sparse as sp
 
-from .._types import Array, Sparse
+from .._base.types import Array, Sparse
 
 MIRRORS: dict[str, Callable[[Array], Array]] = {
     "symmetric": np.positive,

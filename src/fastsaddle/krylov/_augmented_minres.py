@@ -7,15 +7,15 @@ from typing import Any
 import scipy.linalg as la
 
 from .. import _core
-from .._checks import contiguous
-from .._deflation import deflation_vectors
+from .._base.checks import contiguous
+from .._base.operator import as_operator
+from .._base.types import Array, OperatorLike
 from .._iteration.driver import dual_mask, run
-from .._operator import as_operator
-from .._request import Callback
+from .._iteration.request import Callback
 from .._result import Result, Status
 from .._system import SaddleSystem
-from .._types import Array, OperatorLike
 from ._deflation_space import Space, deflation_space
+from ._deflation_vectors import deflation_vectors
 
 # A part of b out of range that is this small may be the null vectors' own error.
 _ROUNDING = 1e-11

@@ -3,11 +3,11 @@
 from typing import Any
 
 from .. import _core
-from .._checks import as_count
+from .._base.checks import as_count
+from .._base.types import OperatorLike
 from .._iteration.driver import run
-from .._request import Callback
+from .._iteration.request import Callback
 from .._result import Result
-from .._types import OperatorLike
 
 # Higher powers of K are too nearly dependent to be of use.
 _HIGHEST_DEGREE = 8

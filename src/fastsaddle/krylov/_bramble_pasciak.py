@@ -8,14 +8,14 @@ import numpy as np
 from scipy.linalg import eigh_tridiagonal
 
 from .. import _core
-from .._checks import as_number, contiguous
+from .._base.checks import as_number, contiguous
+from .._base.matrix import as_native
+from .._base.operator import Operator, as_operator, matrix_operator, wrapped
+from .._base.types import REAL, OperatorLike, Sparse
 from .._iteration.driver import native_pair, run
-from .._matrix import as_native
-from .._operator import Operator, as_operator, matrix_operator, wrapped
-from .._request import Callback
+from .._iteration.request import Callback
 from .._result import Result, Status, raise_if_failed
 from .._system import SaddleSystem, as_system
-from .._types import REAL, OperatorLike, Sparse
 from ..precond._amg import amg
 from ..precond._block import block_diagonal
 from ._schur_factors import positive_diagonal

@@ -5,12 +5,12 @@ from typing import Any
 import numpy as np
 
 from .. import _core
+from .._base.operator import Operator, as_operator
+from .._base.types import OperatorLike
 from .._iteration.driver import run
+from .._iteration.request import Callback
 from .._iteration.symmetry import require_hermitian_inverses
-from .._operator import Operator, as_operator
-from .._request import Callback
 from .._result import Result
-from .._types import OperatorLike
 
 
 def cgnr(

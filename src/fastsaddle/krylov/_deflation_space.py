@@ -10,9 +10,9 @@ import numpy as np
 import scipy.linalg as la
 
 from .. import _core
-from .._checks import contiguous
-from .._operator import Operator
-from .._types import Array
+from .._base.checks import contiguous
+from .._base.operator import Operator
+from .._base.types import Array
 
 # These three are relative to the norm of M K, for a vector of length 1 in the norm of M⁻¹.
 _LEAST_PIVOT = 1e-10

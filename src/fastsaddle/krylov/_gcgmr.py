@@ -3,11 +3,11 @@
 from typing import Any
 
 from .. import _core
-from .._checks import as_count
+from .._base.checks import as_count
+from .._base.types import OperatorLike
 from .._iteration.driver import run
-from .._request import Callback
+from .._iteration.request import Callback
 from .._result import Result
-from .._types import OperatorLike
 
 _NEVER = 2**31 - 1
 

@@ -5,14 +5,14 @@ from functools import cache
 from typing import Any
 
 from .. import _core
-from .._checks import as_count, contiguous
-from .._deflation import deflation_vectors, is_wanted
+from .._base.checks import as_count, contiguous
+from .._base.operator import as_operator
+from .._base.types import Array, OperatorLike
 from .._iteration.driver import dual_mask, run
-from .._operator import as_operator
-from .._request import Callback
+from .._iteration.request import Callback
 from .._result import Result
 from .._system import SaddleSystem
-from .._types import Array, OperatorLike
+from ._deflation_vectors import deflation_vectors, is_wanted
 
 
 def gmres(

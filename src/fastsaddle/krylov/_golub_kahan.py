@@ -5,11 +5,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .. import _core
-from .._checks import as_count, as_vector, contiguous
+from .._base.checks import as_count, as_vector, contiguous
+from .._base.matrix import as_native
+from .._base.operator import as_operator
+from .._base.types import Array, MatrixLike, OperatorLike
 from .._iteration.symmetry import require_hermitian_inverses
-from .._matrix import as_native
-from .._operator import as_operator
-from .._types import Array, MatrixLike, OperatorLike
 from ._schur_factors import SchurFactors, couplings
 
 

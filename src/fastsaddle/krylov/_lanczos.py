@@ -2,10 +2,10 @@
 
 from typing import Any
 
-from .._checks import as_count, as_vector
+from .._base.checks import as_count, as_vector
+from .._base.operator import as_operator
+from .._base.types import OperatorLike
 from .._iteration.lanczos import Tridiagonalization, checked_tridiagonalization
-from .._operator import as_operator
-from .._types import OperatorLike
 
 
 def lanczos(

@@ -6,13 +6,13 @@ from typing import Any
 import numpy as np
 
 from .. import _core
+from .._base.matrix import as_native
+from .._base.operator import Operator, as_operator, matrix_operator, wrapped
+from .._base.types import Array, OperatorLike
 from .._iteration.driver import stopping_rule
-from .._matrix import as_native
-from .._operator import Operator, as_operator, matrix_operator, wrapped
-from .._request import Callback, Outcome, RightSides
+from .._iteration.request import Callback, Outcome, RightSides
 from .._result import Result, Status, raise_if_failed
 from .._system import SaddleSystem, as_system
-from .._types import Array, OperatorLike
 from ._schur_factors import SchurFactors, couplings, inverse_of_a, positive_diagonal
 
 # diag(A) is too far from A for a closer solution with it to be a better start.

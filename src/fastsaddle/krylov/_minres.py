@@ -3,12 +3,12 @@
 from typing import Any
 
 from .. import _core
-from .._deflation import is_wanted
+from .._base.types import OperatorLike
 from .._iteration.driver import refuse_indefinite, run
-from .._request import Callback
+from .._iteration.request import Callback
 from .._result import Result
-from .._types import OperatorLike
 from ._augmented_minres import augmented_minres
+from ._deflation_vectors import is_wanted
 
 
 def minres(

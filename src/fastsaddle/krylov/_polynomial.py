@@ -5,12 +5,12 @@ from dataclasses import replace
 from typing import Any
 
 from .. import _core
-from .._checks import as_choice
-from .._intervals import as_intervals, find_intervals, legendre_recurrence
-from .._iteration.problem import Problem
-from .._request import Callback
+from .._base.checks import as_choice
+from .._base.types import Array, OperatorLike
+from .._iteration.examined import ExaminedMatrix
+from .._iteration.request import Callback
 from .._result import Result, Status, raise_if_failed
-from .._types import Array, OperatorLike
+from ..spectrum._intervals import as_intervals, find_intervals, legendre_recurrence
 
 
 def legendre(
@@ -61,7 +61,7 @@ def legendre(
     >>> result.primal.round(6), result.dual.round(6)
     (array([1., 2.]), array([3.]))
     """
-    problem = Problem(K)
+    problem = ExaminedMatrix(K)
     ranges = find_intervals(intervals, K, problem.matrix, M)
     recurrence = legendre_recurrence(ranges, weights)
     words = f"Legendre iteration LS({len(ranges)})"
@@ -101,7 +101,7 @@ def chebyshev(
     >>> fs.krylov.chebyshev([[2, 1], [1, 2]], [4, 5], (1, 3)).x.round(6)
     array([1., 2.])
     """
-    problem = Problem(K)
+    problem = ExaminedMatrix(K)
     ranges = as_intervals(interval, "interval")
     if len(ranges) != 1:
         raise ValueError("interval must be one (low, high) pair; legendre takes several")
@@ -111,7 +111,7 @@ def chebyshev(
 
 
 def _iterate(
-    problem: Problem,
+    problem: ExaminedMatrix,
     recurrence: _core.polynomial.Recurrence,
     intervals: Array,
     words: str,

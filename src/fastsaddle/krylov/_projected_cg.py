@@ -5,13 +5,13 @@ from dataclasses import replace
 from typing import Any
 
 from .. import _core
+from .._base.matrix import as_native
+from .._base.operator import matrix_operator
+from .._base.types import MatrixLike, OperatorLike
 from .._iteration.driver import run
-from .._matrix import as_native
-from .._operator import matrix_operator
-from .._request import Callback
+from .._iteration.request import Callback
 from .._result import Result, Status, raise_if_failed
 from .._system import SaddleSystem, as_system
-from .._types import MatrixLike, OperatorLike
 from ..precond._constraint import constraint
 
 _ADVICE = {

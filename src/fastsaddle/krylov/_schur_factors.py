@@ -5,12 +5,12 @@ from typing import NamedTuple
 import numpy as np
 
 from .. import _core
-from .._checks import as_choice
+from .._base.checks import as_choice
+from .._base.matrix import Csr, as_native
+from .._base.operator import Operator, as_operator, matrix_operator, wrapped
+from .._base.types import Array, DType, OperatorLike, Sparse
 from .._direct.exact import exact_factors
-from .._matrix import Csr, as_native
-from .._operator import Operator, as_operator, matrix_operator, wrapped
-from .._request import step_limit
-from .._types import Array, DType, OperatorLike, Sparse
+from .._iteration.request import step_limit
 from ..precond._inner import inner
 from ..precond._jacobi import jacobi
 from ._cg import cg

@@ -3,10 +3,10 @@
 from typing import Any
 
 from .. import _core
+from .._base.types import OperatorLike
 from .._iteration.driver import refuse_indefinite, run
-from .._request import Callback
+from .._iteration.request import Callback
 from .._result import Result
-from .._types import OperatorLike
 
 
 def symmlq(

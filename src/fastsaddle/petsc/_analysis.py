@@ -3,19 +3,18 @@
 import numpy as np
 
 from .. import _core
-from .._automatic.classify import row_statistics
-from .._automatic.problem import filled_units
-from .._choice import NO_BLOCKS, Character, find_character, find_obstacle, primal_sign
-from .._matrix import as_view
-from .._mirror import MirrorSample
-from .._sample import RowSample, Submatrix, spread
-from .._types import Array
+from .._auto.preprocess.elimination import dual_by_place
+from .._auto.structure.structure import NO_BLOCKS, find_obstacle
+from .._auto.structure.system import filled_units
+from .._base.matrix import as_view
+from .._base.mirror import MirrorSample
+from .._base.sample import SAMPLED_ROWS, RowSample, Submatrix, spread
+from .._base.split import primal_sign
+from .._base.types import Array
 from ._arguments import Arguments
 from ._fixed import Fixed
-from ._problem import ConstantPressure, SpreadProblem
 from ._rows import Rows
-
-_SAMPLED_ROWS = 600
+from ._system import ConstantPressure, SpreadSystem
 
 
 class Analysis:
@@ -29,7 +28,7 @@ class Analysis:
         self.rows, self.matrix, self.taken = rows, fixed.matrix, fixed.taken
         ranks, diagonal = rows.ranks, rows.found.diagonal
         self.free = free = rows.is_own & ~fixed.taken
-        self.dual = dual = rows.completed(self._find_dual(given, fixed.empty))
+        self.dual = dual = rows.completed(self._find_dual(given, fixed.is_empty))
         self.n, self.m = ranks.count(free & ~dual), ranks.count(free & dual)
 
         signs = np.where(diagonal < 0, -1.0, 1.0)
@@ -40,20 +39,15 @@ class Analysis:
         )
         is_zero = free & (self.diagonals == 0)
         self.has_c = ranks.any(diagonal[free & dual].any())
-        self.obstacle = find_obstacle(
-            self.n,
-            self.m,
-            has_zero_pivot=ranks.any(is_zero[~dual].any()),
-            has_empty=ranks.any(is_zero[dual].any()),
-            has_c=self.has_c,
-        )
+        in_a, in_schur = (ranks.any(is_zero[block].any()) for block in (~dual, dual))
+        self.obstacle = find_obstacle(in_a, in_schur, self.m > self.n and not self.has_c)
         if not self.n:
             self.obstacle = NO_BLOCKS
         self.diagonals = np.where(free, self.diagonals, 1.0)
         units = filled_units(self.matrix, np.where(free, units, 1.0))
         is_closed = ranks.all(_core.automatic.annihilates_constant(self.matrix, dual))
         nullspace = ConstantPressure(rows, free & dual) if self.m and is_closed else None
-        self.problem = SpreadProblem(self.matrix, units, nullspace, rows=rows)
+        self.system = SpreadSystem(self.matrix, units, nullspace, rows=rows)
 
     def sample(self) -> RowSample:
         """This rank's share of some rows of A. Its unknowns are all those that are not dual."""
@@ -61,9 +55,6 @@ class Analysis:
         chosen = np.flatnonzero(self.free[primal]).astype(np.int32)
         picks = sampled(self.rows.ranks.before(len(chosen)), len(chosen), self.n)
         return Submatrix(self.matrix, primal).sample(chosen[picks])
-
-    def character(self, sample: RowSample) -> Character:
-        return find_character(self.rows.ranks.joined(row_statistics(sample)), self.m)
 
     def is_convective(self) -> bool:
         """Each rank judges the entries whose mirror images it owns, and has as many votes."""
@@ -83,11 +74,7 @@ class Analysis:
         sign = primal_sign(ranks.count(diagonal[free] > 0), ranks.count(diagonal[free] < 0))
         dual = free & (sign * diagonal <= 0)
         if free.any() and self.taken.any():
-            # A fixed unknown counts as dual only where it stands among dual ones.
-            kept, gone = np.flatnonzero(free), np.flatnonzero(self.taken)
-            after = np.searchsorted(kept, gone)
-            neighbours = kept.take([after - 1, after], mode="clip")
-            dual[gone] = dual[neighbours].all(axis=0)
+            dual |= self.taken & dual_by_place(np.flatnonzero(free), dual[free], len(dual))
         return dual | empty
 
     def _dual_factor(self, signs: Array) -> float:
@@ -108,5 +95,5 @@ class Analysis:
 def sampled(first: int, count: int, total: int) -> Array:
     """Of a sample of `total` things, the places of those among the `count` from `first` on."""
     stride = 1 + total // 2**31
-    picks = spread(total // stride, _SAMPLED_ROWS).astype(np.int64) * stride - first
+    picks = spread(total // stride, SAMPLED_ROWS).astype(np.int64) * stride - first
     return picks[(picks >= 0) & (picks < count)]

@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from .._checks import as_number
-from .._request import check_callback, step_limit
-from .._split import check_primal_count, owned_dual_mask
-from .._types import Array
+from .._base.checks import as_number
+from .._base.split import check_primal_count, owned_dual_mask
+from .._base.types import Array
+from .._iteration.request import check_callback, step_limit
 from ._library import Mat, PETSc
 from ._ranks import Ranks
 from ._rows import check_finite

@@ -1,9 +1,9 @@
-"""The blocks of K as PETSc matrices, with the signs that the recipes expect."""
+"""The blocks of K as PETSc matrices, with the signs that strategies expect."""
 
 import numpy as np
 
-from .._matrix import as_view
-from .._types import Array
+from .._base.matrix import as_view
+from .._base.types import Array
 from ._analysis import Analysis
 from ._library import Mat, PETSc, Vec
 
@@ -39,8 +39,9 @@ class Blocks:
             PETSc.Mat().createNest(parts, self.fields, self.fields, comm=self.ranks.comm)
         )
 
-    def schur_matrix(self, weights: Array) -> Mat:
-        """``C + B diag(weights) Bt``"""
+    def schur_matrix(self, weights: Array | None) -> Mat:
+        """``C + B diag(weights) Bt``, by default with the inverse diagonal of A."""
+        weights = 1 / self.a_diagonal if weights is None else weights
         weighted = self.Bt.copy()
         weighted.diagonalScale(self.ranks.vector(-weights))
         matrix = self.ranks.held(self.minus_B.matMult(weighted))

@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._multigrid.components import _MOST_ROWS, Components, _foreign_sums, _free_share
-from .._sample import RowSample
-from .._types import Array
+from .._amg.components import _MOST_ROWS, Components, _foreign_sums, _free_share
+from .._base.sample import RowSample
+from .._base.types import Array
 from ._analysis import Analysis
 
 

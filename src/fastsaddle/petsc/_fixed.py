@@ -6,69 +6,39 @@ import numpy as np
 import scipy.sparse as sp
 
 from .. import _core
-from .._automatic.refinement import Parted, Request, Task, judge_whole
-from .._automatic.untidy import fixed_unknowns, off_diagonal_rows
-from .._matrix import Csr, as_native
-from .._request import Outcome
-from .._types import Array
-from ._problem import SpreadProblem
+from .._auto.preprocess.detection import fixed_unknowns
+from .._auto.preprocess.elimination import Elimination
+from .._base.matrix import Csr, as_native
+from .._base.types import Array
 from ._rows import Rows
+from ._system import SpreadSystem
 
 
-class Fixed:
+class Fixed(Elimination):
     """The unknowns that are `taken` keep their places, so that nodes stay whole, but have neither
-    rows nor columns in `matrix`. Those under a mild penalty are only taken off b.
+    rows nor columns in `matrix`.
     """
 
     def __init__(self, rows: Rows) -> None:
-        self._rows, ranks, found = rows, rows.ranks, rows.found
-        self._fixed, self._is_exact = _find(rows)
-        self.empty = rows.mask(found.empty)
-        taken = self.empty | (rows.mask(self._fixed) & self._is_exact)
+        ranks, found = rows.ranks, rows.found
+        (fixed, is_exact), self.is_empty = _find(rows), rows.mask(found.empty)
+        whole = SpreadSystem(found.matrix, np.zeros(0), None, rows=rows)
+        super().__init__(whole, found.diagonal, fixed, is_exact, np.flatnonzero(self.is_empty))
+        taken = self.is_empty | (rows.mask(fixed) & is_exact)
         self.taken = rows.completed(taken & ranks.any(rows.is_own[~taken].any()))
-        self._are_any = ranks.any(len(self._fixed) or self.taken.any())
+        self.is_needed = ranks.any(len(fixed) or self.taken.any())
         self.matrix: Csr = found.matrix
         if self.taken.any():
             K = found.K
             gone = self.taken[K.indices] | np.repeat(self.taken, np.diff(K.indptr))
             values = np.where(gone, 0.0, K.data)
             self.matrix = as_native(sp.csr_array((values, K.indices, K.indptr), K.shape), "K")
-        self._couplings = off_diagonal_rows(found.K, self._fixed)
 
-    def reduced(self, task: Task, problem: SpreadProblem) -> tuple[Array, Task]:
-        """The part of x that needs no iteration, and the task for the rest."""
-        (b, x0, request), rows, fixed = task, self._rows, self._fixed
-        known = np.zeros_like(b)
-        if not self._are_any:
-            return known, task
-        known[fixed] = b[fixed] / rows.found.diagonal[fixed]
-        whole = rows.completed(known)
-        rest = _core.automatic.residual(rows.found.matrix, b, whole)
-        rest[fixed] = -(self._couplings @ whole)  # free of the rounding of the huge terms
-        rest[self.taken] = 0
-        given, left = problem.norm(b), problem.norm(rest)
-        tighter = replace(request, rtol=request.rtol * (given / left if left > given else 1.0))
-        return known, Task(rest, None if x0 is None else (x0 - known) * ~self.taken, tighter)
+    def restricted(self, v: Array) -> Array:
+        return np.where(self.taken, 0, v)
 
-    def judged(
-        self,
-        outcome: Outcome,
-        problem: SpreadProblem,
-        b: Array,
-        known: Array,
-        rest: Array,
-        request: Request,
-    ) -> Outcome:
-        """The outcome for the whole of K, from that for the `rest` of b."""
-        if not self._are_any:
-            return outcome
-        rows, fixed, x = self._rows, self._fixed, known + outcome.x
-        if self._is_exact:
-            forces = self._couplings @ rows.completed(x)
-            x[fixed] = (b[fixed] - forces) / rows.found.diagonal[fixed]
-        whole = SpreadProblem(rows.found.matrix, problem.units * ~self.taken, None, rows=rows)
-        parted = Parted(known, problem.sizes(rest), fixed, np.flatnonzero(self.empty))
-        return judge_whole(whole, b, outcome._replace(x=x), parted, request)
+    def extended(self, v: Array) -> Array:
+        return self.restricted(v)
 
 
 def _find(rows: Rows) -> tuple[Array, bool]:

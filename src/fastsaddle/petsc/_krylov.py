@@ -1,22 +1,22 @@
-"""PETSc's Krylov method, as a corrector for the refinement that every solve goes through."""
+"""PETSc's Krylov method, as an inner solver of the refinement that every solve goes through."""
 
 from typing import Any
 
 import numpy as np
 
-from .._automatic.correctors import Iterate, Run, Runner, Watch
-from .._automatic.recycling import Recycler
+from .._auto import spec
+from .._auto.inner.gcrodr import Recycler
+from .._auto.inner.protocol import Iterate, Run, Runner, Watch
+from .._auto.thresholds import CONVECTIVE_RESTART
+from .._base.types import Array, DType
 from .._result import Status
-from .._types import Array, DType
 from ._analysis import Analysis
 from ._arguments import Arguments
 from ._field_split import FieldSplit
 from ._library import PC, Mat, PETSc, Vec, default_options
 from ._ranks import Ranks
 
-_RESTART = 100
-# Convection needs many steps, and loses much by a restart.
-_CONVECTIVE_RESTART = 150
+_RESTART = 100  # in double precision a longer run than the native one pays
 
 
 class Krylov:
@@ -31,10 +31,11 @@ class Krylov:
         self._rows, self.recycler = rows, Recycler()
         self._ksp = ksp = ranks.held(PETSc.KSP().create(ranks.comm))
         pc, factors, restart = ranks.held(ksp.getPC()), np.ones(rows.size), _RESTART
+        proposal, self.pc_types = None, dict[str, str]()
         if options.getString("pc_type", "fieldsplit") != "fieldsplit":
             pc.setOperators(rows.K)
             pc.setFromOptions()
-            words = f"PETSc's {pc.getType()}"
+            words, self.pc_types["K"] = f"PETSc's {pc.getType()}", pc.getType()
         elif found.obstacle:
             raise ValueError(
                 f"K has no block preconditioner, since {found.obstacle}: "
@@ -42,10 +43,12 @@ class Krylov:
             )
         else:
             split = FieldSplit(pc, found, given)
-            factors, words = split.factors, split.description
-            restart = _CONVECTIVE_RESTART if split.convective else restart
+            factors, proposal, self.pc_types = split.blocks.factors, split.spec, split.pc_types
+            words = "a field split" if split.is_reshaped else str(proposal)
+            words += f" ({', '.join(dict.fromkeys(split.pc_types.values()))})"
+            restart = CONVECTIVE_RESTART if split.convective else restart
 
-        units, free = found.problem.units[rows.own], found.free[rows.own]
+        units, free = found.system.units[rows.own], found.free[rows.own]
         left = units * np.sign(found.factors[rows.own])
         right = left / found.factors[rows.own]
         self._left, self._right = left * free, right * free
@@ -66,7 +69,8 @@ class Krylov:
             ksp.setFromOptions()
         self._run_length = options.getInt("ksp_gmres_restart", restart)
         self._reduction = options.getReal("ksp_rtol", 0.0)
-        self.description = f"PETSc's {ksp.getType().upper()} with {words}"
+        self.spec = spec.Krylov(proposal, ksp.getType())
+        self.description = f"PETSc's {self.spec} with {words}"
 
     def runner(self, dtype: DType) -> Runner:
         return self._run

@@ -7,17 +7,17 @@ from typing import NamedTuple
 import numpy as np
 import scipy.sparse as sp
 
-from .._automatic.fixed_inverse import Demand, automatic_inverse, factorisation, multigrid
-from .._memory import recycling_memory
-from .._operator import Operator
-from .._types import Sparse
+from .._auto.standalone import Requirement, automatic_inverse, factorisation, multigrid
+from .._base.operator import Operator
+from .._base.pool import memory_pool
+from .._base.types import Sparse
 from ..precond import ichol, ilu
 from ._library import Mat, PETSc, Vec
 from ._ranks import Ranks
 
 # Each takes a matrix with a positive diagonal.
 LOCAL_SOLVERS: dict[str, Callable[[Sparse], Operator]] = {
-    "auto": partial(automatic_inverse, demand=Demand.LINEAR),
+    "auto": partial(automatic_inverse, requirement=Requirement.LINEAR),
     "amg": multigrid,
     "ilu": ilu,
     "ichol": ichol,
@@ -28,30 +28,30 @@ LOCAL_SOLVERS: dict[str, Callable[[Sparse], Operator]] = {
 class Choice(NamedTuple):
     local: str
     overlap: int
-    demand: Demand
+    requirement: Requirement
 
     @property
     def definite(self) -> bool:
-        return self.demand is Demand.DEFINITE
+        return self.requirement is Requirement.DEFINITE
 
 
-class Inverse(NamedTuple):
+class LocalInverse(NamedTuple):
     apply: Callable[[Vec, Vec], None]  # from the first into the second
     description: str
 
 
-def whole(matrix: Mat, demand: Demand) -> Inverse:
+def whole(matrix: Mat, requirement: Requirement) -> LocalInverse:
     """For a matrix on one rank."""
-    with recycling_memory():
-        inverse = automatic_inverse(_as_scipy(matrix), demand)
+    with memory_pool():
+        inverse = automatic_inverse(_as_scipy(matrix), requirement)
 
     def apply(r: Vec, x: Vec) -> None:
         x.setArray(inverse @ r.array_r)
 
-    return Inverse(apply, inverse.description)
+    return LocalInverse(apply, inverse.description)
 
 
-def overlapping(matrix: Mat, choice: Choice, ranks: Ranks) -> Inverse:
+def overlapping(matrix: Mat, choice: Choice, ranks: Ranks) -> LocalInverse:
     """Additive Schwarz, which is restricted (Cai and Sarkis 1999) unless it must be definite."""
     first, last = matrix.getOwnershipRange()
     owned = np.arange(first, last, dtype=PETSc.IntType)
@@ -62,7 +62,7 @@ def overlapping(matrix: Mat, choice: Choice, ranks: Ranks) -> Inverse:
     gathered = ranks.held(PETSc.Vec().createSeq(part.getSize(), comm=PETSc.COMM_SELF))
     scatter = ranks.held(PETSc.Scatter().create(ranks.vector(owned), part, gathered, None))
     (block,) = matrix.createSubMatrices(part)
-    with ranks.failing_together(), recycling_memory():
+    with ranks.failing_together(), memory_pool():
         inverse = LOCAL_SOLVERS[choice.local](_as_scipy(block)) if len(owned) else None
     block.destroy()
 
@@ -79,7 +79,7 @@ def overlapping(matrix: Mat, choice: Choice, ranks: Ranks) -> Inverse:
     words = "no rows" if inverse is None else inverse.description
     if ranks.comm.size > 1:
         words = f"local solver {choice.local} with overlap {choice.overlap}, on this rank {words}"
-    return Inverse(apply, words)
+    return LocalInverse(apply, words)
 
 
 def _as_scipy(matrix: Mat) -> Sparse:

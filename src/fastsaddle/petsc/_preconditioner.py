@@ -4,17 +4,17 @@ import atexit
 from contextlib import ExitStack
 from typing import Any
 
-from .._automatic.fixed_inverse import Demand
-from .._checks import as_choice
+from .._auto.standalone import Requirement
+from .._base.checks import as_choice
 from ._block_inverse import inverse_of
 from ._library import PETSc
-from ._local_solves import LOCAL_SOLVERS, Choice, Inverse
+from ._local_solves import LOCAL_SOLVERS, Choice, LocalInverse
 from ._ranks import Ranks
 
-_DEMANDS = dict.fromkeys(
+_REQUIREMENTS = dict.fromkeys(
     ("minres", "symmlq", "cg", "cr", "fcg", "pipecg", "pipecr", "pipefcg", "groppcg"),
-    Demand.DEFINITE,
-) | dict.fromkeys(("fgmres", "pipefgmres", "gcr", "pipegcr"), Demand.FLEXIBLE)
+    Requirement.DEFINITE,
+) | dict.fromkeys(("fgmres", "pipefgmres", "gcr", "pipegcr"), Requirement.FLEXIBLE)
 
 
 class Preconditioner:
@@ -49,7 +49,7 @@ class Preconditioner:
     """
 
     def __init__(self) -> None:
-        self._inverse: Inverse | None = None
+        self._inverse: LocalInverse | None = None
         self._choice: Choice | None = None
         self._held, self._attached = ExitStack(), ExitStack()
 
@@ -82,11 +82,11 @@ class Preconditioner:
 
     def preSolve(self, pc: Any, ksp: Any, b: Any, x: Any) -> None:
         """Sets up for the method of `ksp`, unless that has been done."""
-        self._prepared(pc, _read_choice(pc, _DEMANDS.get(ksp.getType(), Demand.LINEAR)))
+        self._prepared(pc, _read_choice(pc, _REQUIREMENTS.get(ksp.getType(), Requirement.LINEAR)))
 
     def apply(self, pc: Any, r: Any, x: Any) -> None:
         """Sets `x` to the approximate inverse times `r`."""
-        self._prepared(pc, self._choice or _read_choice(pc, Demand.LINEAR)).apply(r, x)
+        self._prepared(pc, self._choice or _read_choice(pc, Requirement.LINEAR)).apply(r, x)
 
     def view(self, pc: Any, viewer: Any) -> None:
         """Says what was chosen."""
@@ -94,7 +94,7 @@ class Preconditioner:
             words = self._inverse.description if self._inverse else "chosen at the first solve"
             viewer.printfASCII(f"  fastsaddle: {words}\n")
 
-    def _prepared(self, pc: Any, choice: Choice) -> Inverse:
+    def _prepared(self, pc: Any, choice: Choice) -> LocalInverse:
         if self._inverse is None or choice != self._choice:
             self.reset(pc)
             matrix = pc.getOperators()[1]
@@ -103,17 +103,17 @@ class Preconditioner:
         return self._inverse
 
 
-def _read_choice(pc: Any, demand: Demand) -> Choice:
+def _read_choice(pc: Any, requirement: Requirement) -> Choice:
     prefix = f"{pc.getOptionsPrefix() or ''}pc_fastsaddle_"
     options = PETSc.Options(prefix)
     local = as_choice(options.getString("local", "auto"), f"-{prefix}local", LOCAL_SOLVERS)
     overlap = options.getString("overlap", "1")
     if not overlap.isdecimal():
         raise ValueError(f"-{prefix}overlap must be a whole number from 0, not {overlap!r}")
-    if options.getBool("definite", demand is Demand.DEFINITE):
-        demand = Demand.DEFINITE
-    elif demand is Demand.DEFINITE:
-        demand = Demand.LINEAR
-    if local == "ilu" and demand is Demand.DEFINITE:
+    if options.getBool("definite", requirement is Requirement.DEFINITE):
+        requirement = Requirement.DEFINITE
+    elif requirement is Requirement.DEFINITE:
+        requirement = Requirement.LINEAR
+    if local == "ilu" and requirement is Requirement.DEFINITE:
         local = "ichol"  # the same for a symmetric matrix, but sure of its pivots' signs
-    return Choice(local, int(overlap), demand)
+    return Choice(local, int(overlap), requirement)

@@ -6,9 +6,9 @@ import numpy as np
 import scipy.sparse as sp
 
 from .. import _core
-from .._automatic.survey import survey
-from .._matrix import Csr
-from .._types import Array
+from .._auto.structure.survey import survey
+from .._base.matrix import Csr
+from .._base.types import Array
 from ._library import Mat, PETSc
 from ._ranks import Ranks
 
@@ -72,7 +72,7 @@ class Rows:
         return np.array(self._owned.array_r)
 
     def product(self, matrix: Csr, x: Array) -> Array:
-        return -_core.automatic.residual(matrix, np.zeros(self.size), self.completed(x))
+        return -_core.refinement.residual(matrix, np.zeros(self.size), self.completed(x))
 
     def numbered(self, mask: Array) -> Array:
         """For each owned unknown in `mask`, how many of all ranks' come before it."""

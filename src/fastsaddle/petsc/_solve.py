@@ -2,11 +2,14 @@
 
 import time
 import warnings
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from .._automatic.refinement import Observer, Refinement, Request, Task
-from .._request import Callback, Outcome
+from .._auto.driver.refinement import Observer, Refinement, Request, Task
+from .._auto.spec import Spec
+from .._auto.thresholds import LEAST_GAIN_OF_LAST
+from .._iteration.request import Callback, Outcome
 from .._result import Result, raise_if_failed
 from ._analysis import Analysis
 from ._arguments import Arguments, checked, communicator
@@ -16,8 +19,6 @@ from ._library import PETSc, Vec
 from ._ranks import Ranks, new_vector
 from ._rows import Rows
 
-# What a run must gain for the solve to go on. No factorisation waits behind it.
-_LEAST_GAIN = 1.2
 _ASK_FOR_SPLIT = "No dual unknowns were found on the diagonal of K: if it has any, pass split."
 
 
@@ -26,6 +27,8 @@ class _SpreadResult(Result):
     """Its parts are made beforehand, so that one rank may ask for them without the others."""
 
     _parts: tuple[Vec, Vec]
+    _spec: Spec
+    _pc_types: dict[str, str]
 
     @property
     def primal(self) -> Vec:
@@ -135,6 +138,8 @@ def solve(
             method=outcome.method,
             setup_seconds=ranks.max(ready - began),
             solve_seconds=ranks.max(time.perf_counter() - ready),
+            _spec=krylov.spec,
+            _pc_types=krylov.pc_types,
             _parts=(new_vector(values[~dual], ranks.comm), new_vector(values[dual], ranks.comm)),
         )
     if outcome.note and result.converged:
@@ -145,17 +150,20 @@ def solve(
 def _refine(
     found: Analysis, fixed: Fixed, krylov: Krylov, given: Arguments, observer: Observer | None
 ) -> Outcome:
-    rows, problem = found.rows, found.problem
+    rows, system = found.rows, found.system
     maxiter = PETSc.Options().getInt("ksp_max_it", given.maxiter)
     request = Request(given.rtol, given.atol, maxiter, observer)
     b, x0 = rows.padded(given.b), None if given.x0 is None else rows.padded(given.x0)
-    known, rest = fixed.reduced(Task(b, x0, request), problem)
-    refinement = Refinement(problem, *rest)
-    if refinement.status is None:
-        refinement.improve(krylov, _LEAST_GAIN)
-    if refinement.status is None:
-        refinement.explain_stall(None if found.m else _ASK_FOR_SPLIT)
-    return fixed.judged(refinement.outcome(krylov.description), problem, b, known, rest.b, request)
+
+    def solve_rest(tasks: Sequence[Task]) -> list[Outcome]:
+        refinement = Refinement(system, *tasks[0])
+        if refinement.status is None:
+            refinement.improve(krylov, LEAST_GAIN_OF_LAST)
+        if refinement.status is None:
+            refinement.explain_stall(None if found.m else _ASK_FOR_SPLIT)
+        return [refinement.outcome(krylov.description)]
+
+    return fixed.solve([Task(b, x0, request)], system, solve_rest)[0]
 
 
 def _observer(callback: Callback | None, ranks: Ranks) -> Observer | None:

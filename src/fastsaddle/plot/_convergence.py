@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .._checks import as_number
+from .._base.checks import as_number
 from .._result import Result
 from ._axes import as_axes, finish
 

@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._checks import as_count
-from .._intervals import as_intervals
+from .._base.checks import as_count
 from ..precond._polynomial import HIGHEST_DEGREE, residual_polynomial
+from ..spectrum._intervals import as_intervals
 from ._axes import as_axes, finish, shade
 
 if TYPE_CHECKING:

@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._checks import as_dense
-from .._types import REAL, Array
+from .._base.checks import as_dense
+from .._base.types import REAL, Array
 from ._axes import as_axes, finish, shade
 
 if TYPE_CHECKING:

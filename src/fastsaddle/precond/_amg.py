@@ -6,18 +6,19 @@ from typing import Any
 import numpy as np
 
 from .. import _core
-from .._checks import as_count
-from .._matrix import as_native, checked
-from .._memory import recycling_memory
-from .._mirror import MirrorSample
-from .._multigrid.components import find_components
-from .._multigrid.hierarchy import Hierarchy
-from .._multigrid.hints import as_block_size, as_modes
-from .._multigrid.vector import as_field, build_hierarchy, field_order
-from .._operator import Operator, wrapped
-from .._ordering import locality_rank
-from .._sample import Submatrix
-from .._types import Array, MatrixLike
+from .._amg.components import find_components
+from .._amg.hierarchy import Hierarchy
+from .._amg.hints import as_block_size, as_modes
+from .._amg.relaxation import Polynomial
+from .._amg.vector import AMG, as_field, build_hierarchy, field_order
+from .._base.checks import as_count
+from .._base.matrix import as_native, checked
+from .._base.mirror import MirrorSample
+from .._base.operator import Operator, wrapped
+from .._base.ordering import locality_rank
+from .._base.pool import memory_pool
+from .._base.sample import Submatrix
+from .._base.types import Array, MatrixLike
 
 # A cycle that magnifies a vector by much more than this is no longer definite in single precision.
 _SINGLE_GAIN = 1e8
@@ -72,8 +73,8 @@ def amg(
     >>> krylov.cg(A, A.diagonal(), M=precond.amg(A)).iterations < 15
     True
     """
-    steps = as_count(degree, "degree", least=1, most=100)
-    with recycling_memory():
+    spec = AMG(Polynomial(as_count(degree, "degree", least=1, most=100)))
+    with memory_pool():
         given, matrix = checked(A, "A", square=True)
         size = matrix.shape[0]
         if size == 0:
@@ -92,10 +93,10 @@ def amg(
             matrix, order, _core.automatic.places_of(order, size), 0, size
         )
         field = as_field(ordered, order, components, modes, convective)
-        hierarchy = build_hierarchy(field, steps)
+        hierarchy = build_hierarchy(field, spec)
         if _gain(hierarchy) > _SINGLE_GAIN:
-            hierarchy = build_hierarchy(field, steps, hierarchy.interpolations, single=False)
-    native = _core.reframed(hierarchy.cycle, order, hierarchy.scale, single=False)
+            hierarchy = build_hierarchy(field, spec, hierarchy.interpolations, single=False)
+    native = _core.permuted_and_scaled(hierarchy.cycle, order, hierarchy.scale, single=False)
     if phase != 1:
         native = _core.block.chain(
             [_core.block.diagonal(np.full(size, phase, matrix.dtype)), native]

@@ -4,12 +4,12 @@ from typing import Any
 
 import numpy as np
 
-from .._algebra import Inner, made_by, multiple, product
-from .._checks import as_number
-from .._matrix import as_csr
-from .._operator import Operator
+from .._base.algebra import Inner, made_by, multiple, product
+from .._base.checks import as_number
+from .._base.matrix import as_csr
+from .._base.operator import Operator
+from .._base.types import Sparse
 from .._system import SaddleSystem, as_system
-from .._types import Sparse
 from ._block import block_diagonal, block_triangular
 from ._complement import check_dense_fits, dense_complement, sparse_complement
 from ._exact import direct

@@ -6,11 +6,11 @@ from typing import Any
 import numpy as np
 
 from .. import _core
-from .._checks import as_number
-from .._matrix import as_native
-from .._operator import Operator, as_operator, matrix_operator
+from .._base.checks import as_number
+from .._base.matrix import as_native
+from .._base.operator import Operator, as_operator, matrix_operator
+from .._base.types import DType, OperatorLike, Sparse
 from .._system import SaddleSystem, as_system
-from .._types import DType, OperatorLike, Sparse
 
 
 def block_diagonal(system: SaddleSystem, a: OperatorLike, s: OperatorLike) -> Operator:

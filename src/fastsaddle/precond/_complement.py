@@ -3,11 +3,11 @@
 import numpy as np
 
 from .. import _core
-from .._capacity import available_memory
-from .._matrix import as_native, to_scipy
-from .._operator import Operator
+from .._base.capacity import available_memory
+from .._base.matrix import as_native, to_scipy
+from .._base.operator import Operator
+from .._base.types import Array, Sparse
 from .._system import SaddleSystem
-from .._types import Array, Sparse
 from ._jacobi import inverse_diagonal
 
 # Checking, scaling and factorising a dense matrix takes about this many times its own memory.

@@ -4,13 +4,13 @@ import numpy as np
 import scipy.sparse as sp
 
 from .. import _core
-from .._checks import as_choice
-from .._constants import annihilate_constants
+from .._base.checks import as_choice
+from .._base.constants import annihilate_constants
+from .._base.matrix import as_csr
+from .._base.operator import Operator, as_operator
+from .._base.types import Array, DType, MatrixLike, Sparse
 from .._iteration.driver import run
-from .._matrix import as_csr
-from .._operator import Operator, as_operator
 from .._system import SaddleSystem, as_system
-from .._types import Array, DType, MatrixLike, Sparse
 from ._amg import amg
 from ._block import block_factorized
 from ._complement import sparse_complement

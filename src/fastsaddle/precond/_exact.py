@@ -6,11 +6,11 @@ import numpy as np
 import scipy.linalg
 import scipy.sparse as sp
 
-from .._checks import as_columns
+from .._base.checks import as_columns
+from .._base.matrix import as_csr
+from .._base.operator import Operator
+from .._base.types import Array, MatrixLike, Sparse
 from .._direct.exact import exact_factors, projected
-from .._matrix import as_csr
-from .._operator import Operator
-from .._types import Array, MatrixLike, Sparse
 
 _NULL_TOLERANCE = 1e-8
 

@@ -5,10 +5,10 @@ import math
 import scipy.sparse as sp
 
 from .. import _core
-from .._checks import as_choice, as_number
-from .._matrix import as_native, to_scipy
-from .._operator import Operator
-from .._types import MatrixLike, Sparse
+from .._base.checks import as_choice, as_number
+from .._base.matrix import as_native, to_scipy
+from .._base.operator import Operator
+from .._base.types import MatrixLike, Sparse
 
 _VARIANTS = {
     "plain": "IC",

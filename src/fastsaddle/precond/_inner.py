@@ -3,9 +3,9 @@
 import numpy as np
 
 from .. import _core
-from .._checks import as_choice, as_count, as_number
-from .._operator import Operator, as_operator
-from .._types import DType, OperatorLike
+from .._base.checks import as_choice, as_count, as_number
+from .._base.operator import Operator, as_operator
+from .._base.types import DType, OperatorLike
 
 
 def inner(

@@ -3,9 +3,9 @@
 import numpy as np
 
 from .. import _core
-from .._matrix import Csr, as_native
-from .._operator import Operator, wrapped
-from .._types import Array, MatrixLike
+from .._base.matrix import Csr, as_native
+from .._base.operator import Operator, wrapped
+from .._base.types import Array, MatrixLike
 
 
 def jacobi(A: MatrixLike) -> Operator:

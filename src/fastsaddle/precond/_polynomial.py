@@ -5,14 +5,14 @@ from typing import Any
 import numpy as np
 
 from .. import _core
-from .._checks import as_choice, as_count, contiguous
-from .._intervals import as_intervals, find_intervals, legendre_recurrence
-from .._iteration.problem import Problem
+from .._base.checks import as_choice, as_count, contiguous
+from .._base.operator import Operator
+from .._base.types import REAL, Array, OperatorLike
+from .._iteration.examined import ExaminedMatrix
+from .._iteration.request import Callback
 from .._iteration.symmetry import is_hermitian
-from .._operator import Operator
-from .._request import Callback
 from .._result import Result, raise_if_failed
-from .._types import REAL, Array, OperatorLike
+from ..spectrum._intervals import as_intervals, find_intervals, legendre_recurrence
 
 HIGHEST_DEGREE = 10_000
 _SAMPLES = 32
@@ -21,7 +21,9 @@ _SAMPLES = 32
 class Polynomial(Operator):
     """``Ψ(K)``. `intervals` are those it was fitted on."""
 
-    def __init__(self, problem: Problem, intervals: Array, weights: Any, degree: int) -> None:
+    def __init__(
+        self, problem: ExaminedMatrix, intervals: Array, weights: Any, degree: int
+    ) -> None:
         self._problem, self.intervals = problem, intervals
         recurrence = legendre_recurrence(intervals, weights)
         super().__init__(
@@ -33,7 +35,7 @@ class Polynomial(Operator):
             lambda: (
                 self
                 if is_hermitian(problem.matrix)
-                else Polynomial(Problem(problem.matrix.H), intervals, weights, degree)
+                else Polynomial(ExaminedMatrix(problem.matrix.H), intervals, weights, degree)
             ),
         )
         # At a low degree Ψ may stay positive even where K is negative.
@@ -101,7 +103,7 @@ def polynomial(
     array([1., 2., 3.])
     """
     degree = as_count(degree, "degree", most=HIGHEST_DEGREE)
-    problem = Problem(K)
+    problem = ExaminedMatrix(K)
     return Polynomial(problem, find_intervals(intervals, K, problem.matrix), weights, degree)
 
 

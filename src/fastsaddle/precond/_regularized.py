@@ -5,11 +5,11 @@ from typing import Any
 import numpy as np
 
 from .. import _core
-from .._algebra import Inner
-from .._checks import as_count
-from .._operator import Operator, as_operator
+from .._base.algebra import Inner
+from .._base.checks import as_count
+from .._base.operator import Operator, as_operator
+from .._base.types import DType
 from .._system import SaddleSystem, as_system
-from .._types import DType
 from ._augmented import inverse_by
 from ._weights import as_weight
 

@@ -7,12 +7,12 @@ import numpy as np
 import scipy.sparse as sp
 
 from .. import _core
-from .._checks import as_choice, as_columns, as_count
-from .._config import config
+from .._base.checks import as_choice, as_columns, as_count
+from .._base.config import config
+from .._base.matrix import Csr, as_csr, as_native, to_scipy
+from .._base.operator import Operator
+from .._base.types import Array, DType, MatrixLike, Sparse
 from .._direct.exact import generalized_factors
-from .._matrix import Csr, as_csr, as_native, to_scipy
-from .._operator import Operator
-from .._types import Array, DType, MatrixLike, Sparse
 from ._subdomains import overlapping_subdomains
 
 

@@ -8,9 +8,9 @@ import numpy as np
 import scipy.sparse as sp
 
 from .. import _core
-from .._checks import as_count
-from .._matrix import as_native
-from .._types import Array, Sparse
+from .._base.checks import as_count
+from .._base.matrix import as_native
+from .._base.types import Array, Sparse
 
 # Larger subdomains save steps, but their factors grow faster than they do.
 _DEFAULT_SIZE = 2000

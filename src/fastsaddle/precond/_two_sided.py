@@ -3,11 +3,11 @@
 from dataclasses import dataclass
 from functools import cached_property
 
-from .._algebra import multiple, product
-from .._checks import as_number
-from .._operator import Operator, as_operator
+from .._base.algebra import multiple, product
+from .._base.checks import as_number
+from .._base.operator import Operator, as_operator
+from .._base.types import OperatorLike
 from .._system import SaddleSystem, as_system
-from .._types import OperatorLike
 from ._block import _coupling, _diagonal, _factorized, _inverses, _triangular
 
 

@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 import scipy.sparse as sp
 
-from .._checks import as_dense, as_number
-from .._matrix import as_csr
+from .._base.checks import as_dense, as_number
+from .._base.matrix import as_csr
+from .._base.types import Sparse
 from .._system import SaddleSystem
-from .._types import Sparse
 
 
 def as_weight(value: Any, name: str, order: int) -> Sparse:

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from .._types import Array
+from .._base.types import Array
 
 
 def v_cycle(A: Any, interpolations: Sequence[Any], b: Array, *, degree: int = 2) -> Array:
@@ -28,6 +28,18 @@ def v_cycle(A: Any, interpolations: Sequence[Any], b: Array, *, degree: int = 2)
     x = _smoothed(A, b, np.zeros_like(b), degree)
     x = x + P @ v_cycle(R @ A @ P, coarser, R @ (b - A @ x), degree=degree)
     return _smoothed(A, b, x, degree)
+
+
+def gauss_seidel_cycle(A: Any, interpolations: Sequence[Any], b: Array) -> Array:
+    """The same with a forward sweep before each coarse correction, and a backward one after it."""
+    A = A.toarray() if hasattr(A, "toarray") else A
+    if not interpolations:
+        return np.linalg.pinv(A) @ b
+    P, *coarser = interpolations
+    R = P.conj().T
+    x = np.linalg.solve(np.tril(A), b)
+    x = x + P @ gauss_seidel_cycle(R @ A @ P, coarser, R @ (b - A @ x))
+    return x + np.linalg.solve(np.triu(A), b - A @ x)
 
 
 def _smoothed(A: Any, b: Array, x: Array, degree: int) -> Array:

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 from scipy.sparse.linalg import LinearOperator
 
-from .._types import Array, OperatorLike
+from .._base.types import Array, OperatorLike
 from ._krylov import minres
 
 

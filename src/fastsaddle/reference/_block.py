@@ -5,7 +5,7 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from .._types import Array
+from .._base.types import Array
 
 Apply: TypeAlias = Callable[[Array], Array]
 

@@ -6,7 +6,7 @@ import numpy as np
 from scipy.linalg import orth
 from scipy.sparse.linalg import aslinearoperator
 
-from .._types import Array, OperatorLike
+from .._base.types import Array, OperatorLike
 from ._krylov import _start
 from ._krylov_processes import arnoldi
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._types import Array
+from .._base.types import Array
 
 
 def filled_pattern(K: Array, order: Array) -> Array:

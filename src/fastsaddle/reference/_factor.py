@@ -3,7 +3,7 @@
 import numpy as np
 import scipy.sparse as sp
 
-from .._types import Array, MatrixLike
+from .._base.types import Array, MatrixLike
 
 
 def _dense_and_pattern(A: MatrixLike) -> tuple[Array, Array]:

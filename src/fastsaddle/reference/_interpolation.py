@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .._types import Array
+from .._base.types import Array
 
 
 def classical_strength(A: Array, threshold: float = 0.25) -> tuple[Array, Array]:

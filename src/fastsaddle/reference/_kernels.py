@@ -3,7 +3,7 @@
 import numpy as np
 import scipy.sparse as sp
 
-from .._types import Array, MatrixLike, Sparse
+from .._base.types import Array, MatrixLike, Sparse
 
 _SLICE_ROWS = 16
 _WINDOW_ROWS = 256

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from .._types import Array, OperatorLike
+from .._base.types import Array, OperatorLike
 from ._krylov_processes import arnoldi, lanczos_steps, precondition
 
 

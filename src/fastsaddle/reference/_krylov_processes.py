@@ -5,7 +5,7 @@ from itertools import islice
 
 import numpy as np
 
-from .._types import Array, OperatorLike
+from .._base.types import Array, OperatorLike
 
 # A new vector this much shorter than the product it came from is rounding error.
 _NOISE = 64 * np.finfo(float).eps

@@ -5,7 +5,7 @@ from itertools import islice
 
 import numpy as np
 
-from .._types import Array, OperatorLike
+from .._base.types import Array, OperatorLike
 from . import _krylov
 from ._krylov_processes import _NOISE, precondition
 

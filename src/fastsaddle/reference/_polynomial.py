@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from .._types import Array, OperatorLike
+from .._base.types import Array, OperatorLike
 from ._krylov import _start
 from ._krylov_processes import precondition
 

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from .._types import Array
+from .._base.types import Array
 
 
 def constraint(G: Array, B: Array, C: Array | None = None) -> Array:

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import scipy.sparse as sp
 
-from .._types import Array
+from .._base.types import Array
 from ._block import Apply
 
 

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 import numpy as np
 import scipy.sparse as sp
 
-from .._types import Array, MatrixLike
+from .._base.types import Array, MatrixLike
 
 
 def schwarz(

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from scipy.linalg import block_diag
 
-from .._types import Array
+from .._base.types import Array
 from ._krylov import minres
 from ._schur import _dense, _inverse, cahouet_chabard
 

@@ -6,12 +6,12 @@ import numpy as np
 import scipy.sparse as sp
 
 from .. import _core
-from .._algebra import Inner, product, times, total
-from .._checks import as_dense, as_vector
-from .._matrix import as_native, to_scipy
-from .._operator import Operator
+from .._base.algebra import Inner, product, times, total
+from .._base.checks import as_dense, as_vector
+from .._base.matrix import as_native, to_scipy
+from .._base.operator import Operator
+from .._base.types import Array
 from .._system import SaddleSystem, as_system
-from .._types import Array
 from ..precond._jacobi import inverse_diagonal
 from ._inverse import inverse
 
@@ -55,13 +55,18 @@ def lsc(system: SaddleSystem, weights: Any = None, *, inner: Inner | None = None
     b, bt, c = (as_native(part, "system") for part in (system.B, system.Bt, g * system.C))
     laplacian = to_scipy(_core.sparse.multiply(b, bt, scale.astype(system.dtype), c))
     solve = inverse(laplacian, inner, "the commutator's Laplacian")
-    description = f"a least-squares commutator on {solve.description}"
     scaling = sp.diags_array(scale)
-    factors = system.B @ scaling, system.A, scaling @ system.Bt
-    middle = product(description, *map(times, factors))
-    if system.C.nnz:
-        middle = total(description, middle, times(g * g * system.C))
-    return product(description, solve, middle, solve)
+    factors = map(times, (system.B @ scaling, system.A, scaling @ system.Bt))
+    return commutator(solve, *factors, C=times(g * g * system.C) if system.C.nnz else None)
+
+
+def commutator(solve: Operator, *factors: Operator, C: Operator | None = None) -> Operator:
+    """The product of `factors`, plus `C`, between two solves with the Laplacian."""
+    description = f"a least-squares commutator on {solve.description}"
+    middle = product(description, *factors)
+    return product(
+        description, solve, middle if C is None else total(description, middle, C), solve
+    )
 
 
 def _as_weights(weights: Any, n: int) -> Array:

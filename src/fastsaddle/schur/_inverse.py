@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from .._algebra import Inner, made_by, multiple, product, times, total
-from .._constants import annihilate_constants
-from .._operator import Operator
-from .._types import Sparse
+from .._base.algebra import Inner, made_by, multiple, product, times, total
+from .._base.constants import annihilate_constants
+from .._base.operator import Operator
+from .._base.types import Sparse
 from ..precond._exact import direct, pinned
 
 

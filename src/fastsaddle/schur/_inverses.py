@@ -2,12 +2,12 @@
 
 import numbers
 
-from .._algebra import Inner, made_by, multiple, product, times, total
-from .._checks import as_number
-from .._matrix import as_csr
-from .._operator import Operator, as_operator
+from .._base.algebra import Inner, made_by, multiple, product, times, total
+from .._base.checks import as_number
+from .._base.matrix import as_csr
+from .._base.operator import Operator, as_operator
+from .._base.types import MatrixLike, OperatorLike, Sparse
 from .._system import SaddleSystem, as_system
-from .._types import MatrixLike, OperatorLike, Sparse
 from ..precond._complement import check_dense_fits, dense_complement
 from ._inverse import inverse
 

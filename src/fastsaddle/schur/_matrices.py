@@ -1,8 +1,8 @@
 """Schur complements that are formed as matrices."""
 
+from .._base.types import Array, Sparse
 from .._direct.exact import exact_factors
 from .._system import SaddleSystem, as_system
-from .._types import Array, Sparse
 from ..precond._complement import check_dense_fits, dense_complement, sparse_complement
 
 

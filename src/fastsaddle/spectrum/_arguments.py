@@ -2,9 +2,9 @@
 
 from typing import Any, TypeAlias
 
-from .._checks import as_number
+from .._base.checks import as_number
+from .._base.types import Sparse
 from .._system import SaddleSystem, as_system
-from .._types import Sparse
 
 Interval: TypeAlias = tuple[float, float]
 

@@ -2,7 +2,7 @@
 
 import math
 
-from .._checks import as_choice, as_number
+from .._base.checks import as_choice, as_number
 from ._arguments import Interval, as_positive_interval
 from ._benbow import two_intervals
 

@@ -5,8 +5,8 @@ from typing import TypeAlias
 
 import numpy as np
 
-from .._checks import as_count, as_number
-from .._types import Array, MatrixLike, Sparse
+from .._base.checks import as_count, as_number
+from .._base.types import Array, MatrixLike, Sparse
 from ._arguments import Interval, as_hermitian_system_without_c, as_positive_interval
 
 ThreeIntervals: TypeAlias = tuple[Interval, Interval, Interval]

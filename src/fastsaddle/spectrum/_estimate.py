@@ -8,11 +8,11 @@ import numpy as np
 import scipy.sparse as sp
 from scipy.linalg import qr
 
-from .._checks import as_count
+from .._base.checks import as_count
+from .._base.operator import as_operator
+from .._base.types import Array, OperatorLike
 from .._iteration.symmetry import require_hermitian_inverses
-from .._operator import as_operator
 from .._system import as_system
-from .._types import Array, OperatorLike
 from ._arguments import Interval, _is_adjoint
 from ._ritz import Cluster, Pencil, Product, both_signs, cluster, extremes
 

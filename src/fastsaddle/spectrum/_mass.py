@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from .._checks import as_dense
+from .._base.checks import as_dense
 from ._arguments import ASYMMETRY, Interval, as_positive_interval
 
 

@@ -7,9 +7,9 @@ import numpy as np
 import scipy.linalg as la
 from scipy.sparse.linalg import LinearOperator, aslinearoperator, eigs, lobpcg
 
+from .._base.operator import as_operator
+from .._base.types import Array, OperatorLike
 from .._iteration.lanczos import tridiagonalize
-from .._operator import as_operator
-from .._types import Array, OperatorLike
 
 _MOST_DENSE = 3500
 _LANCZOS_STEPS = 150

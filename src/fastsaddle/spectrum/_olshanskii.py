@@ -5,8 +5,8 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._checks import as_dense
-from .._types import REAL, Array
+from .._base.checks import as_dense
+from .._base.types import REAL, Array
 from ._arguments import Interval, as_positive_interval
 from ._benbow import ThreeIntervals, two_intervals
 

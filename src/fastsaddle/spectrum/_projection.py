@@ -5,8 +5,8 @@ import math
 
 import numpy as np
 
-from .._matrix import as_csr
-from .._types import Array, MatrixLike
+from .._base.matrix import as_csr
+from .._base.types import Array, MatrixLike
 
 _MOST_ENTRIES = 5_000_000  # over all the subsets, which are held at once
 

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.linalg import LinAlgError, eigh_tridiagonal, eigvalsh_tridiagonal
 
+from .._base.types import Array
 from .._iteration.lanczos import signed_ends
-from .._types import Array
 from ._arguments import Interval
 
 Product = Callable[[Array], Array]

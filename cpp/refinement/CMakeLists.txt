@@ -1,0 +1,1 @@
+target_sources(native PRIVATE residual.cpp scales.cpp)

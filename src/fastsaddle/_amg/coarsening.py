@@ -1,0 +1,52 @@
+"""The ways to find the interpolation of each level in turn."""
+
+from collections.abc import Iterable
+from typing import Protocol
+
+import numpy as np
+
+from .. import _core
+from .._base.checks import contiguous
+from .._base.matrix import Csr
+from .._base.types import Array
+
+
+class Coarsening(Protocol):
+    def interpolation(self, matrix: Csr) -> Csr | None:
+        """The interpolation to the level of `matrix`. Called for each level, the finest first."""
+
+
+class Classical:
+    """Classical coarsening with extended interpolation of at most `most` weights a row."""
+
+    def __init__(self, threshold: float = 0.25, most: int = 4) -> None:
+        self._threshold, self._most = threshold, most
+
+    def interpolation(self, matrix: Csr) -> Csr:
+        return _core.amg.classical(matrix, self._threshold, self._most)
+
+
+class Aggregation:
+    """Smoothed aggregation of nodes of `block_size` unknowns, keeping the columns of `modes`."""
+
+    def __init__(self, modes: Array, block_size: int = 1, threshold: float = 0.08) -> None:
+        self._node_starts = np.arange(0, len(modes) + 1, block_size, dtype=np.int32)
+        self._modes, self._count, self._threshold = modes, modes.shape[1], threshold
+
+    def interpolation(self, matrix: Csr) -> Csr:
+        modes = contiguous(self._modes, matrix.dtype)
+        weights, self._node_starts, self._modes = _core.amg.aggregation(
+            matrix, self._node_starts, modes, self._count, self._threshold
+        )
+        self._threshold /= 2  # coarse rows are longer, so each coupling is weaker
+        return weights
+
+
+class Replay:
+    """The interpolations of an earlier hierarchy, for new values on the same pattern."""
+
+    def __init__(self, interpolations: Iterable[Csr]) -> None:
+        self._remaining = iter(interpolations)
+
+    def interpolation(self, matrix: Csr) -> Csr | None:
+        return next(self._remaining, None)

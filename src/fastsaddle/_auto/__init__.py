@@ -1,0 +1,1 @@
+"""The automatic solver: structure, features, strategies, specs and one driver."""

@@ -1,0 +1,1 @@
+"""The driver runs the ranked strategies, refines, and alone declares success."""

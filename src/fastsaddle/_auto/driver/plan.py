@@ -1,0 +1,195 @@
+"""The stages to try on one matrix: the ranked strategies, and then the factorisations."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from ..._direct.cost import iteration
+from ..._iteration.request import Outcome
+from ..build.named import on_matrix
+from ..build.native import Native
+from ..build.reuse import SetUp, Snapshot
+from ..build.solvers import as_asked, build
+from ..features import Features
+from ..inner.deflation import Deflation
+from ..spec import FGMRES, Given, Krylov
+from ..strategies import Candidate, ranked
+from ..structure.blocks import Layout
+from ..structure.structure import Structure
+from ..structure.survey import survey
+from ..thresholds import NEAR_ENOUGH, PATIENCE_WITH_HINTS
+from .chain import Chain, Fallback, Setback
+from .columns import share_factors, share_runs
+from .factorizer import Factorizer
+from .refinement import Refinement, Task
+from .stage import Stage
+
+
+class Plan:
+    """`earlier` is the plan for other values on the same unknowns. Only one that `lasts` keeps what
+    a later one can reuse.
+    """
+
+    def __init__(self, found: Structure, earlier: "Plan | None", *, lasts: bool) -> None:
+        self._K, self._options, self._dual, self._lasts = found.K, found.options, found.dual, lasts
+        self._deflation = Deflation(found.options.deflate, found.K, found.dual)
+        self.field_sizes = found.fields.sizes if found.fields and lasts else []
+        sides = 2 if found.partition and found.partition.convective else 1
+        patience = PATIENCE_WITH_HINTS if found.options.has_hints else 1.0
+        before = earlier.factorizer if earlier else None
+        self.factorizer: Factorizer = Factorizer(found.matrix, found.dual, sides, patience, before)
+        first, fallbacks = self._choose(found, earlier.stage if earlier else None)
+        self.system = found.system
+        self.chain: Chain = Chain(self.system, found.dual, first, fallbacks, found.advice)
+
+    @property
+    def stage(self) -> Stage:
+        """The one with which the next solve starts."""
+        return self.chain.preferred
+
+    @property
+    def layout(self) -> Layout | None:
+        return self.stage.set_up.layout if self.stage.set_up else None
+
+    @property
+    def nbytes(self) -> int:
+        parts: list[Any] = [self.system.matrix, self.system.units, self.system.nullspace]
+        for stage in self.chain.built:
+            parts += [stage.solver, stage.solver.recycler, stage.set_up]
+        return sum(part.nbytes for part in parts if part is not None)
+
+    def solve(self, tasks: Sequence[Task]) -> list[Outcome]:
+        refinements, stage = [Refinement(self.system, *task) for task in tasks], self.stage
+        if stage.factors:
+            share_factors(refinements, stage.factors)
+        else:
+            share_runs(refinements, stage.solver, self.system.matrix)
+        return [self.chain.solve(self, each, tasks[0].request.columns) for each in refinements]
+
+    def _choose(self, found: Structure, earlier: Stage | None) -> tuple[Stage, list[Fallback]]:
+        options = self._options
+        if not isinstance(options.preconditioner, str):
+            inverse = options.own_preconditioner(found.matrix.shape[0], found.matrix.dtype)
+            spec = Krylov(None if inverse is None else Given(), options.krylov_method)
+            solver = on_matrix(spec.method, found.system, inverse, self._deflation)
+            return Stage(spec, solver, "as asked"), []
+        if why := self._why_direct(found, earlier):
+            if earlier and (stage := self.factorizer.with_old_factors(found.system, earlier)):
+                return replace(stage, why=why), _FACTORISATIONS
+            if options.gives_vectors:
+                self._deflation.vectors(None)  # of no use here, but wrong ones are still refused
+            try:
+                return replace(self.factorizer.first_stage(found.system), why=why), _FACTORISATIONS[
+                    1:
+                ]
+            except MemoryError as error:
+                advice = found.advice or "Use method='auto' or a preconditioner of your own."
+                raise MemoryError(
+                    f"K was to be factorised, {why}, but {str(error) or 'memory ran out'}. {advice}"
+                ) from None
+
+        features = Features(native := Native(found))
+        last = earlier and earlier.strategy  # it may have won over better ranked ones
+        best, *others = sorted(ranked(features, options.allowed), key=lambda c: c.strategy != last)
+        stage = self._iterative(best, features, native, earlier)
+        again = [Fallback(partial(Plan._afresh, chosen=best), _has_stalled)] * bool(stage.reused)
+        again += [
+            Fallback(partial(Plan._afresh, chosen=each), _has_stalled_early) for each in others
+        ]
+        if isinstance(stage.spec, FGMRES) and best.strategy.NEEDS != "presb":
+            helps = _has_stalled_late if options.may_fall_back else _has_stalled
+            again.append(Fallback(partial(Plan._afresh, chosen=best, single=False), helps))
+        return stage, again + _FACTORISATIONS * options.may_fall_back
+
+    def _why_direct(self, found: Structure, earlier: Stage | None) -> str | None:
+        options = self._options
+        if options.method == "direct":
+            return "as asked"
+        if found.obstacle and not options.may_fall_back:
+            raise ValueError(
+                f"K has no block preconditioner, since {found.obstacle}: "
+                "pass split, a preconditioner or method='auto'"
+            )
+        if found.obstacle:
+            return f"since {found.obstacle}"
+        if earlier and earlier.factors:
+            return "since the earlier K was factorised"
+        may_choose = options.may_fall_back and not options.has_hints
+        is_cheap = may_choose and self.factorizer.beats_any_iteration()
+        return "since factors cost less than an iteration" if is_cheap else None
+
+    def _iterative(
+        self, chosen: Candidate, features: Features, native: Native, earlier: Stage | None
+    ) -> Stage:
+        found, options = native.structure, self._options
+        snapshot = Snapshot(native.partition, features) if self._lasts else None
+        why = f"{chosen.strategy.NAME}, since {chosen.fit.why}"
+        before = earlier.set_up if earlier and _fits(earlier.set_up, found) else None
+        if earlier and before and snapshot:
+            may_keep = earlier.strategy is chosen.strategy and getattr(earlier.spec, "single", True)
+            native.earlier = before.reusable_for(found.matrix, snapshot, may_keep=may_keep)
+        kept = before if native.earlier.inverses else None
+        proposal = kept.proposal if kept else chosen.strategy.spec(features)
+        spec = as_asked(proposal, native)
+        recycler = earlier.solver.recycler if earlier and before else None
+        solver, made = build(spec, native, self._deflation, recycler), native.made
+        stage = Stage(spec, solver, why, strategy=chosen.strategy)
+        stage.levels = native.earlier.levels | made.levels
+        if kept:  # changes add up, so they are measured from where the preconditioner was made
+            parts = replace(kept.parts, couplings=native.earlier.couplings)
+            stage.set_up = replace(kept, matrix=found.matrix, layout=found.layout, parts=parts)
+            stage.reused = "preconditioner"
+        elif snapshot:
+            stage.set_up = SetUp(found.matrix, found.layout, proposal, made, snapshot)
+            stage.reused = (
+                "coarsening" if native.earlier.transfers.keys() & made.transfers else None
+            )
+        if options.may_fall_back:
+            stage.cost, stage.rival = (
+                iteration(found.matrix, solver.nbytes),
+                self.factorizer.is_cheaper,
+            )
+        return stage
+
+    def _afresh(self, chosen: Candidate, *, single: bool = True) -> Stage:
+        native = Native(Structure(survey(self._K), self._dual, self._options), single=single)
+        return self._iterative(chosen, Features(native), native, None)
+
+
+def _fits(before: SetUp | None, found: Structure) -> bool:
+    """Whether the working unknowns are the same."""
+    if not before or before.matrix.dtype != found.matrix.dtype:
+        return False
+    if found.dual is None or not np.array_equal(before.snapshot.dual, found.dual):
+        return False
+    if (old := before.layout) is None:
+        return found.same_pattern
+    new = found.blocks.layout
+    return old is new or (old.components == new.components and np.array_equal(old.order, new.order))
+
+
+def _has_stalled(setback: Setback) -> bool:
+    return not setback.was_outbid
+
+
+def _has_stalled_late(setback: Setback) -> bool:
+    return _has_stalled(setback) and setback.refinement.error.scaled <= NEAR_ENOUGH
+
+
+def _has_stalled_early(setback: Setback) -> bool:
+    return _has_stalled(setback) and not _has_stalled_late(setback)
+
+
+def _may_be_unstable(setback: Setback) -> bool:
+    """No other factors can do better than rounding, and SuperLU is not tried twice."""
+    return setback.stage.factors is not None and not setback.refinement.is_held_by_rounding
+
+
+_FACTORISATIONS = [
+    Fallback(lambda plan: plan.factorizer.first_stage(plan.system)),
+    Fallback(lambda plan: plan.factorizer.in_double(plan.system), lambda s: not s.stage.is_exact),
+    Fallback(lambda plan: plan.factorizer.last_resort(plan.system), _may_be_unstable),
+]

@@ -1,0 +1,76 @@
+"""Measurements on the blocks, each made when a strategy first asks for it.
+
+They reach the matrix through a back end, so that one process and many make the same choice.
+"""
+
+from functools import cached_property
+
+import numpy as np
+
+from .._base.types import Array
+from . import thresholds
+from .build.backend import Backend
+from .spec import Spec
+
+
+class Features:
+    """`n` and `m` count the primal and the dual unknowns. `backend` also tells what needs no
+    measuring: whether A is `convective` or `is_diagonal`, and whether K `has_pairs`.
+    """
+
+    def __init__(self, backend: Backend) -> None:
+        self.backend, self.n, self.m = backend, backend.n, backend.m
+
+    @cached_property
+    def mass_term(self) -> float:
+        """What A does to a smooth vector, as a share of its diagonal."""
+        return mass_term(self.backend.row_statistics())
+
+    @property
+    def is_mass_like(self) -> bool:
+        return self.mass_term > thresholds.MASS_LIKE
+
+    @property
+    def has_mass_term(self) -> bool:
+        """The smoothest pressure has an eigenvalue of about 1/m or more, and feels no less."""
+        return self.mass_term * self.m > 1
+
+    @property
+    def about_a(self) -> str:
+        if self.is_mass_like:
+            return "A is mass-like"
+        return (
+            f"A is {'a stiffness plus a mass matrix' if self.has_mass_term else 'stiffness-like'}"
+        )
+
+    @cached_property
+    def peclet(self) -> float:
+        """The mean mesh Péclet number."""
+        backend = self.backend
+        return backend.sum(np.sum(backend.skew_magnitudes() / backend.a_diagonal)) / self.n
+
+    def elongation(self, a: Spec) -> float:
+        """The square of the domain's length over its width, from the response of the inverse `a`.
+
+        Between two walls, the greatest response is near half the square of the width in nodes.
+        """
+        backend = self.backend
+        width = np.sqrt(2 * max(1.0, backend.max(backend.response(a).max(initial=0))))
+        return float(self.n / backend.dimension / width**backend.dimension) ** 2
+
+    @property
+    def has_weak_constant(self) -> bool:
+        """Whether little holds the constant pressure, as one pinned unknown or a tiny C does."""
+        (energy, largest), (low, high) = self.backend.constant_energy, thresholds.WEAK_CONSTANT
+        return bool(low * largest < energy < high * largest)
+
+
+def mass_term(rows: Array) -> float:
+    """`rows` holds the diagonal entry, the sum and the sum of magnitudes of some rows."""
+    diagonal, sums, magnitudes = rows.T
+    shares = sums / np.where(diagonal != 0, diagonal, np.inf)
+    shares = shares[magnitudes > (1 + thresholds.LEAST_COUPLING) * np.abs(diagonal)]
+    if len(shares) <= 0.1 * len(diagonal):
+        return 1.0
+    most = thresholds.BOUNDARY_SUM * np.quantile(np.abs(shares), thresholds.TYPICAL_ROW)
+    return max(0.0, float(np.mean(shares[np.abs(shares) <= most])))

@@ -1,0 +1,1 @@
+"""The inner solvers of iterative refinement. Each improves an iterate from its residual."""

@@ -1,0 +1,1 @@
+"""Dirichlet elimination, and the other rows that would hide the structure of a matrix."""

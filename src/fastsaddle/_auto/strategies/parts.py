@@ -1,0 +1,21 @@
+"""Parts of a spec that several strategies share."""
+
+from ..._amg.relaxation import Polynomial
+from ..._amg.vector import AMG
+from ..features import Features
+from ..spec import Constant, Node, Sum
+
+# Three weights a row interpolate a pressure Laplacian well enough.
+PRESSURE_MULTIGRID = AMG(most_weights=3)
+
+
+def multigrid_for_a(features: Features) -> AMG:
+    if features.backend.has_modes:
+        return AMG(Polynomial(2))
+    return AMG(mean_block=features.backend.has_alike_components)
+
+
+def schur_sum(features: Features, *terms: Node) -> Node:
+    """The inverses for each term of A add up (Cahouet and Chabard 1988)."""
+    terms += (Constant(),) * features.has_weak_constant
+    return terms[0] if len(terms) == 1 else Sum(terms)

@@ -1,0 +1,105 @@
+"""All that one matrix shows. What is dear to find is sought only when it is asked for."""
+
+from functools import cached_property
+
+import numpy as np
+
+from ..._base.types import Array
+from ..options import Options
+from .blocks import Blocks, Layout, Partition
+from .fields import find_fields
+from .nullspace import Nullspace, constant_pressure, given_nullspace
+from .pairs import Pairs, find_pairs
+from .survey import Survey
+from .system import ScaledSystem, filled_units
+
+NO_BLOCKS = "the diagonal does not show the blocks"
+_ASK_FOR_SPLIT = "The diagonal of K does not show its blocks: if it has any, pass split."
+
+
+class Structure:
+    """`split` is the mask of the dual unknowns, if it is known. `layout` was that of an earlier
+    matrix, and spares the search for one if the pattern and the blocks are the same.
+
+    `obstacle` says why no strategy applies, if none does. `advice` is for the case of a failure.
+    """
+
+    def __init__(
+        self,
+        found: Survey,
+        split: Array | None,
+        options: Options,
+        layout: Layout | None = None,
+        row_numbers: Array | None = None,
+    ) -> None:
+        self.K, self.matrix, self.options = found.K, found.matrix, options
+        self.same_pattern, self._diagonal = found.same_pattern, found.diagonal
+        self._layout, self._row_numbers = layout if found.same_pattern else None, row_numbers
+        self.fields = find_fields(found, split)
+        self.dual = None if self.fields is None else self.fields.dual
+        self.partition: Partition | None = None
+        self.obstacle: str | None = NO_BLOCKS
+        self._blocks: Blocks | None = None
+        is_plain = False
+        if (dual := self.dual) is not None:
+            self.partition = partition = Partition(found, dual)
+            if options.schur is not None and len(empty := found.empty[dual[found.empty]]):
+                # They cannot be eliminated, and need only a scale to stay out of the way.
+                partition.diagonals[empty] = np.median(partition.diagonals[dual])
+            self._hints = options.multigrid_hints(dual, found.matrix.dtype)
+            zeros = dual[:0] if partition.diagonals.min() > 0 else dual[partition.diagonals == 0]
+            is_crowded = partition.m > partition.n
+            # A C with a zero diagonal is no ground to refuse an iteration that was asked for.
+            has_c = is_crowded and (
+                found.diagonal[dual].any() or (not options.may_fall_back and self.blocks.C.nnz)
+            )
+            self.obstacle = find_obstacle(
+                not zeros.all(), bool(zeros.any()), is_crowded and not has_c
+            )
+            is_plain = bool(partition.m) and not (is_crowded or len(zeros))
+        self.advice = _ASK_FOR_SPLIT if split is None and not is_plain else None
+
+    @property
+    def blocks(self) -> Blocks:
+        if self._blocks is None:
+            partition, layout = self.partition, self._layout
+            assert partition is not None
+            fits = layout is not None and np.array_equal(layout.dual, partition.dual)
+            self._blocks = partition.cut_as(layout) if layout and fits else None
+            self._blocks = self._blocks or partition.cut(*self._hints)
+        return self._blocks
+
+    @property
+    def layout(self) -> Layout | None:
+        """That of the blocks, if they have been cut."""
+        return None if self._blocks is None else self._blocks.layout
+
+    @cached_property
+    def pairs(self) -> Pairs | None:
+        return None if self.dual is None else find_pairs(self.matrix, self._diagonal, self.dual)
+
+    @cached_property
+    def system(self) -> ScaledSystem:
+        """Its units come from the diagonals of A and of the Schur approximation."""
+        units = self.partition.units if self.partition else np.zeros(self.matrix.shape[0])
+        units = filled_units(self.matrix, units)
+        return ScaledSystem(self.matrix, units, self._nullspace(), self._row_numbers)
+
+    def _nullspace(self) -> Nullspace | None:
+        given = self.options.nullspace
+        if given is None or given is False:
+            return None
+        if not isinstance(given, str):
+            return given_nullspace(given, self.matrix)
+        return (
+            None if self.dual is None else constant_pressure(self._blocks or self.matrix, self.dual)
+        )
+
+
+def find_obstacle(has_zero_pivot: bool, has_empty: bool, is_overconstrained: bool) -> str | None:
+    found = {
+        "A has zeros on its diagonal": has_zero_pivot,
+        "a constraint is empty": has_empty,
+        "there are more constraints than primal unknowns": is_overconstrained,
+    }
+    return next((words for words, is_there in found.items() if is_there), None)

@@ -1,0 +1,77 @@
+"""Every number that decides what the automatic solver does, each with its evidence."""
+
+# The kind of A, by its mass term: what it does to a smooth vector, as a share of its diagonal.
+
+# Below this, the diagonal of A costs more iterations than multigrid costs time.
+MASS_LIKE = 0.25
+# Down to this the diagonal still converges, so it is worth a try if multigrid stalls.
+NEARLY_MASS_LIKE = 0.1
+# A row whose other entries sum to less than this share of its diagonal, as a bubble's do, says
+# nothing of the rest. Nor does one beside a boundary, whose sum is this many times the typical.
+LEAST_COUPLING, BOUNDARY_SUM = 0.2, 8
+# Quadratic elements give a quarter of their rows no mass, so the typical row is above that.
+TYPICAL_ROW = 0.35
+
+# The Schur complement.
+
+# For flow and elasticity it is about twice the diagonal of C + B diag(A)⁻¹ Bᴴ.
+VISCOUS_WEIGHT = 0.5
+# Where the mean block stands for coupled components, this weight saves a sixth of the iterations.
+MEAN_BLOCK_WEIGHT = 0.3
+# A square or a cube measures 2 to 5, or 30 with graded cells or bubbles. A channel that measures 80
+# takes a third fewer iterations with a term for its walls.
+MOST_ELONGATION = 50
+# The constant pressure needs a term of its own if its energy lies between these multiples of the
+# largest diagonal entry, as with one pinned unknown or a tiny C. Below them it is a null vector.
+WEAK_CONSTANT = (1e-4, 4.0)
+# Beyond this many constraints, the factors of a projection in three dimensions grow too large.
+MOST_FACTORISED_CONSTRAINTS = 50_000
+
+# Iterating.
+
+# Convection needs many iterations, and loses much by a restart.
+RESTART, CONVECTIVE_RESTART = 60, 150
+# While A⁻¹ magnifies a smooth vector less than this, single-precision entries leave a run about
+# three digits to win.
+MOST_SINGLE_GAIN = 1e4
+# What a run must gain for its solver to be kept, if there is another and if there is none.
+LEAST_GAIN, LEAST_GAIN_OF_LAST = 2.0, 1.2
+# Precision is not what stalled an iteration that never got its residual this low.
+NEAR_ENOUGH = 1e-3
+# Right-hand sides share their runs only if there are this many, and rows are this long: otherwise
+# the vectors, not the matrices, are most of the traffic.
+LEAST_COLUMNS, LEAST_ROW_LENGTH = 5, 28
+
+# Iterating or factorising. Costs are in the bytes of `_direct.cost`.
+
+# Set-up and iterations together on the gallery's Stokes problems: a fixed part, and the parts for
+# each entry and for each unknown.
+EASY_SOLVE, EASY_ENTRY, EASY_UNKNOWN = 5e7, 1000.0, 4000.0
+# The iterations before a rate is trusted. With factors it is steady from the first.
+LEAST_ITERATIONS, LEAST_ITERATIONS_WITH_FACTORS = 8, 3
+# GMRES may start on a plateau, so it gets this share of a factorisation's cost to show its rate. On
+# the benchmarks' histories, any share from 0.04 to 0.12 loses the same.
+TRIAL_SHARE = 0.08
+# A forecast is usually about this share of the true cost.
+USUAL_FORECAST = 0.8
+# Whoever gives hints for the iteration expects one, so factors must be this many times cheaper.
+PATIENCE_WITH_HINTS = 5.0
+# Single precision must save this share of the cost, since it may have to be given up.
+LEAST_SAVING = 0.05
+# Factors of earlier values take at least this many iterations, unless hardly anything has changed.
+ITERATIONS_ON_OLD_FACTORS = 6
+
+# Updates.
+
+# A preconditioner is kept while the diagonals, apart from a factor for each block, and the mass
+# term stay within this ratio of what it was made for: the iterations then grow by a fifth at most.
+MOST_SPREAD = 2.0
+# The same for the relative change in the other entries, and in the convection by itself.
+MOST_CHANGE = 0.25
+# Past this ratio the coefficients are new ones, and so are the strong connections.
+MOST_SPREAD_TO_COARSEN = 100.0
+
+# Dirichlet rows.
+
+# How far a diagonal must outweigh its row to swamp the norms of b, and for the rest to be lost.
+DOMINANT, NEGLIGIBLE = 1e-6, 1e-17

@@ -1,1 +1,0 @@
-"""The automatic choice: find the blocks, classify them, pick a recipe, refine and verify."""

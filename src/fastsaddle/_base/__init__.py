@@ -1,0 +1,1 @@
+"""What every package shares: types, argument checks, matrices, operators, memory and progress."""
