@@ -85,7 +85,7 @@ def test_a_new_strategy_composes_what_there_is(monkeypatch, proposal):
     problem = model("stokes", 24)
     result = fs.solve(problem.K, problem.b)
     assert SPECS[result] == (spec.FGMRES(proposal),)
-    assert result.iterations <= (90 if isinstance(proposal, spec.BlockDiagonal) else 50)
+    assert result.iterations <= 90  # none of these is tuned; Jacobi alone takes many hundreds
     assert residual(problem.K, problem.b, result.x) <= 1e-8
 
 

@@ -42,7 +42,9 @@ class Polynomial(Smoother):
         return Polynomial(_DEGREE_ON_CHEAP_LEVELS) if self.degree == 1 else self
 
     def __str__(self) -> str:
-        return "SPAI(0)" if self.degree == 1 else f"a polynomial of degree {self.degree}"
+        return (
+            "a diagonal, SPAI(0)" if self.degree == 1 else f"a polynomial of degree {self.degree}"
+        )
 
 
 @dataclass(frozen=True)

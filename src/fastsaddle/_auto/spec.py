@@ -31,7 +31,7 @@ class Jacobi(Node):
     """That multiple of the inverse diagonal of A, or of Ŝ."""
 
     weight: float = 1.0
-    words = "{weight:.2g} × Jacobi"
+    words = "{weight:.2g} × the inverse of its diagonal"
 
 
 @dataclass(frozen=True)
@@ -39,7 +39,7 @@ class Public(Node):
     """What a function of `precond` makes of a matrix, or one of `schur` of the system."""
 
     make: Callable[[Any], Any]
-    words = "{make.__name__}"
+    words = "the function {make.__name__}"
 
 
 @dataclass(frozen=True)
@@ -175,14 +175,14 @@ def summary(spec: Spec) -> str:
     """The short line of `Result.method`."""
     if not isinstance(spec, Krylov) or (part := spec.preconditioner) is None:
         return str(spec)
-    return f"{spec} with {part}"
+    return f"{spec} with {'Jacobi' if isinstance(part, Jacobi) else part}"
 
 
 def tree(spec: Spec, levels: Levels, block: str = "A", role: str = "") -> Iterator[str]:
     """The lines of an indented tree, with a table for each hierarchy."""
     details = f", smoothed by {spec.smoother}" if isinstance(spec, AMG) else ""
     if isinstance(spec, FGMRES):
-        details = f"({spec.restart}), in {'single' if spec.single else 'double'} precision"
+        details = f", restarted after {spec.restart}" + ", in mixed precision" * spec.single
     yield {"a": "A: ", "s": "Schur complement: "}.get(role, "") + f"{spec}{details}"
     if isinstance(spec, AMG) and (sizes := levels.get((block, spec))):
         yield f"  {'level':>5} {'unknowns':>11} {'entries':>13}"

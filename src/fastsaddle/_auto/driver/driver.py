@@ -69,7 +69,7 @@ class Driver:
             "components": plan.layout and str(plan.layout.components),
             "eliminated": str(self.elimination),
             "null space": "none found" if nullspace is None else nullspace.description,
-            "why": stage.why,
+            "why": stage.why.removeprefix("since "),
             "method": ("\n" + " " * 14).join(tree(stage.spec, stage.levels)),
             "reused": stage.reused and f"the {stage.reused} of an earlier K",
             "deflation": str(stage.solver.recycler),

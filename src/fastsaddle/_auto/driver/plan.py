@@ -119,14 +119,14 @@ class Plan:
             return "since the earlier K was factorised"
         may_choose = options.may_fall_back and not options.has_hints
         is_cheap = may_choose and self.factorizer.beats_any_iteration()
-        return "since factors cost less than an iteration" if is_cheap else None
+        return "since factorising is predicted to cost less than iterating" if is_cheap else None
 
     def _iterative(
         self, chosen: Candidate, features: Features, native: Native, earlier: Stage | None
     ) -> Stage:
         found, options = native.structure, self._options
         snapshot = Snapshot(native.partition, features) if self._lasts else None
-        why = f"{chosen.strategy.NAME}, since {chosen.fit.why}"
+        why = f"treated as {chosen.strategy.NAME}, since {chosen.fit.why}"
         before = earlier.set_up if earlier and _fits(earlier.set_up, found) else None
         if earlier and before and snapshot:
             may_keep = earlier.strategy is chosen.strategy and getattr(earlier.spec, "single", True)

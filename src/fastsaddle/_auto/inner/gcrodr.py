@@ -53,8 +53,8 @@ class Recycler:
     def __str__(self) -> str:
         vectors = self.vectors
         words = [f"{self.given_count} fixed"] if self.given_count else []
-        if self.recycles:
-            words.append(f"{0 if vectors is None else len(vectors)} recycled")
+        if vectors is not None and len(vectors):
+            words.append(f"{len(vectors)} recycled")
         return f"{' and '.join(words)} vectors" if words else ""
 
     @property

@@ -5,7 +5,7 @@ from ..spec import Laplacian, SchurReduction, Spec
 from .fit import Fit, Rank
 from .parts import PRESSURE_MULTIGRID
 
-NAME, NEEDS = "elimination of A", "reduction"
+NAME, NEEDS = "a problem in the dual unknowns alone", "reduction"
 
 
 def fit(features: Features) -> Fit | None:
