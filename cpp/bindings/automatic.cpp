@@ -2,6 +2,7 @@
 #include "automatic/labels.hpp"
 #include "automatic/structure.hpp"
 #include "automatic/survey.hpp"
+#include "automatic/vertices.hpp"
 #include "bindings/bindings.hpp"
 
 namespace fastsaddle {
@@ -121,6 +122,14 @@ void bind_automatic(py::module_ module) {
       return a.rows == a.cols && a.columns.data() == other.columns.data() &&
              a.starts.data() == other.starts.data() && a.rows == other.rows &&
              without_gil([&] { return same_couplings(a, other, mask); });
+    });
+  });
+  module.def("find_vertices", [](const Matrix& m, const py::array& group, double slack) {
+    return visit(m, [&](auto& a) {
+      require(a.rows == a.cols, "the matrix must be square");
+      const bool* mask = input<bool>(group, a.rows);
+      return to_numpy(without_gil(
+          [&] { return find_vertices(a.rows, a.starts.data(), a.columns.data(), mask, slack); }));
     });
   });
   module.def("block_scales", &scales_of);

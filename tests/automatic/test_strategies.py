@@ -21,6 +21,12 @@ CLASSES = [
     (("stokes", 24, {}), "stokes", "BlockTriangular AMG Jacobi", 35),
     (("stokes", 24, {"dt": 1e-2}), "stokes", "BlockTriangular AMG Sum Jacobi Laplacian AMG", 35),
     (("channel", 3, {"length": 40}), "stokes", "BlockTriangular AMG Sum Jacobi Laplacian AMG", 45),
+    (
+        ("stokes", 24, {"element": "hierarchical", "mesh": "unstructured"}),
+        "hierarchical_flow",
+        "BlockTriangular AMG Sum Jacobi Laplacian AMG",
+        45,
+    ),
     (("oseen", 32, {}), "navier_stokes", "BlockTriangular AMG Sum Jacobi Commutator AMG", 70),
     (("darcy", 48, {}), "mixed_poisson", "BlockFactorized Jacobi Laplacian AMG", 25),
     (("groundwater", 70, {"element": "mac"}), "diagonal", "SchurReduction Laplacian AMG", 20),

@@ -4,10 +4,11 @@ from collections.abc import Iterable
 from typing import Protocol
 
 import numpy as np
+import scipy.sparse as sp
 
 from .. import _core
 from .._base.checks import contiguous
-from .._base.matrix import Csr
+from .._base.matrix import Csr, as_native
 from .._base.types import Array
 
 
@@ -40,6 +41,21 @@ class Aggregation:
         )
         self._threshold /= 2  # coarse rows are longer, so each coupling is weaker
         return weights
+
+
+class Injection:
+    """First to the `kept` unknowns, with no weights for the others, and then as `further` does."""
+
+    def __init__(self, kept: Array, further: Coarsening) -> None:
+        self._kept: Array | None = kept
+        self._further = further
+
+    def interpolation(self, matrix: Csr) -> Csr | None:
+        if (kept := self._kept) is None:
+            return self._further.interpolation(matrix)
+        self._kept, count = None, int(np.count_nonzero(kept))
+        arrays = np.ones(count, matrix.dtype), np.arange(count), np.r_[0, np.cumsum(kept)]
+        return as_native(sp.csr_array(arrays, shape=(len(kept), count)), "an injection")
 
 
 class Replay:

@@ -45,6 +45,7 @@ class Hierarchy:
 
     `cycle` approximates the inverse of ``diag(scale) A diag(scale)``: in those units single
     precision can neither overflow nor lose a weak region, and the smoother needs no diagonal.
+    `factorised` is the first level that may be factorised however large, and the entries allowed.
     """
 
     def __init__(
@@ -56,7 +57,10 @@ class Hierarchy:
         copies: int = 1,
         single: bool = True,
         convective: bool = False,
+        factorised: tuple[int, float] | None = None,
     ) -> None:
+        self._first_factorised: float = factorised[0] if factorised else np.inf
+        self._most_entries = factorised[1] if factorised else 0.0
         self._smoother, self.copies, self._single = smoother, copies, single
         self._convective = convective
         self.interpolations: list[Csr] = []
@@ -86,7 +90,8 @@ class Hierarchy:
             return self._sliced(pseudoinverse(level.stable, level.scale, level.magnitudes))
         small = min(_FACTORISED_ORDER, _FACTORISED_SHARE * self.sizes[0][0])
         # If the first small level is singular, so are the rest.
-        if order <= small < self.sizes[-2][0] and (inverse := self._factorised(level)):
+        is_due = len(self.sizes) > self._first_factorised or order <= small < self.sizes[-2][0]
+        if is_due and (inverse := self._factorised(level)):
             return inverse
         product = self._sliced(level.stable, level.scale, level.scale)
         self._finest = self._finest or product
@@ -117,7 +122,7 @@ class Hierarchy:
         return _core.amg.level(smoother, restriction, correction, interpolation)
 
     def _factorised(self, level: _Scaled) -> _core.Operator | None:
-        most = _FACTORS_SHARE * self.sizes[0][1]
+        most = max(self._most_entries, _FACTORS_SHARE * self.sizes[0][1])
         return sparse_inverse(
             level.stable, level.scale, level.magnitudes, most, self.copies, single=self._single
         )

@@ -9,7 +9,7 @@ from .._base.matrix import Csr
 from .._base.ordering import by_rank
 from .._base.sample import spread
 from .._base.types import Array
-from .coarsening import Aggregation, Classical, Coarsening, Replay
+from .coarsening import Aggregation, Classical, Coarsening, Injection, Replay
 from .components import Components
 from .hierarchy import Hierarchy
 from .relaxation import Polynomial, Smoother
@@ -25,12 +25,19 @@ class AMG:
     """The spec of a cycle: by smoothed aggregation if there are modes, and classical if not.
 
     With `mean_block`, coupled components share the hierarchy of their mean block. On velocities
-    without divergence, a viscous stress is that Laplacian.
+    without divergence, a viscous stress is that Laplacian. Without it each has its own, unless they
+    stay `coupled`, as bending needs.
+
+    With `on_vertices`, the second level has the vertex unknowns of a hierarchical basis. From level
+    `factorised_from` on, the first whose factors are small enough is the last.
     """
 
     smoother: Smoother = Polynomial()  # noqa: RUF009
     most_weights: int = 4  # in a row of the classical interpolation
     mean_block: bool = False
+    coupled: bool = False
+    on_vertices: bool = False
+    factorised_from: int | None = None
 
     def __str__(self) -> str:
         return "multigrid"
@@ -48,6 +55,7 @@ class Field:
     modes: Array | None
     convective: bool
     by_node: bool
+    vertices: Array | None = None
 
     @property
     def copies(self) -> int:
@@ -105,9 +113,17 @@ def as_field(
 
 
 def build_hierarchy(
-    field: Field, spec: AMG, earlier: list[Csr] | None = None, *, single: bool = True
+    field: Field,
+    spec: AMG,
+    earlier: list[Csr] | None = None,
+    *,
+    single: bool = True,
+    most_entries: float = 0,
 ) -> Hierarchy:
-    """The `earlier` interpolations take the place of a new coarsening."""
+    """The `earlier` interpolations take the place of a new coarsening.
+
+    Factors that the spec asks for may have `most_entries`.
+    """
     count = field.components.count
     if spec.mean_block:
         shared, components = _core.amg.mean_block(field.matrix, count), field.components
@@ -116,7 +132,10 @@ def build_hierarchy(
     coarsening: Coarsening = (
         Classical(most=spec.most_weights) if modes is None else Aggregation(modes, count)
     )
-    if field.modes is None and count > field.copies:
+    if spec.on_vertices:
+        assert field.vertices is not None
+        coarsening = Injection(field.vertices, coarsening)
+    if field.modes is None and count > field.copies and not spec.coupled:
         # By Korn's inequality the components' own blocks bound the whole, and are far cheaper.
         matrix = _own_blocks(field)
     return Hierarchy(
@@ -126,6 +145,7 @@ def build_hierarchy(
         copies=field.copies,
         single=single,
         convective=field.convective,
+        factorised=None if spec.factorised_from is None else (spec.factorised_from, most_entries),
     )
 
 

@@ -24,7 +24,7 @@ class Features:
     @cached_property
     def mass_term(self) -> float:
         """What A does to a smooth vector, as a share of its diagonal."""
-        return mass_term(self.backend.row_statistics())
+        return mass_term(self.backend.row_statistics(), convective=self.backend.convective)
 
     @property
     def is_mass_like(self) -> bool:
@@ -65,12 +65,17 @@ class Features:
         return bool(low * largest < energy < high * largest)
 
 
-def mass_term(rows: Array) -> float:
-    """`rows` holds the diagonal entry, the sum and the sum of magnitudes of some rows."""
+def mass_term(rows: Array, *, convective: bool = False) -> float:
+    """`rows` holds the diagonal entry, the sum and the sum of magnitudes of some rows.
+
+    The fluxes of a mass matrix point either way, so large sums of both signs count too, unless they
+    may come from convection.
+    """
     diagonal, sums, magnitudes = rows.T
     shares = sums / np.where(diagonal != 0, diagonal, np.inf)
     shares = shares[magnitudes > (1 + thresholds.LEAST_COUPLING) * np.abs(diagonal)]
     if len(shares) <= 0.1 * len(diagonal):
         return 1.0
-    most = thresholds.BOUNDARY_SUM * np.quantile(np.abs(shares), thresholds.TYPICAL_ROW)
-    return max(0.0, float(np.mean(shares[np.abs(shares) <= most])))
+    typical = float(np.quantile(np.abs(shares), thresholds.TYPICAL_ROW))
+    mean = float(np.mean(shares[np.abs(shares) <= thresholds.BOUNDARY_SUM * typical]))
+    return max(0.0, mean, typical * (typical > thresholds.MASS_LIKE and not convective))

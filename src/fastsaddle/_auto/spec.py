@@ -43,17 +43,29 @@ class Public(Node):
 
 
 @dataclass(frozen=True)
+class Augmented(Node):
+    """An inverse of ``A + Bᴴ diag(Ŝ)⁻¹ B``, which is regular where only the constraints hold A."""
+
+    inverse: Spec
+    words = "augmented by the constraints"
+
+
+@dataclass(frozen=True)
 class Given(Node):
     words = "the given preconditioner"
 
 
 @dataclass(frozen=True)
 class Laplacian(Node):
-    """An inverse of Ŝ. `by_response` takes what A⁻¹ does to a smooth force for diag(A)⁻¹."""
+    """An inverse of Ŝ. `by_response` takes what A⁻¹ does to a smooth force for diag(A)⁻¹.
+
+    `shift` is the share of its diagonal that is added on the pressures of the vertices.
+    """
 
     inverse: Spec
     weight: float = 1.0
     by_response: bool = False
+    shift: float = 0.0
     words = "{weight:.2g} × the inverse of a pressure Laplacian"
 
 
@@ -180,7 +192,12 @@ def summary(spec: Spec) -> str:
 
 def tree(spec: Spec, levels: Levels, block: str = "A", role: str = "") -> Iterator[str]:
     """The lines of an indented tree, with a table for each hierarchy."""
-    details = f", smoothed by {spec.smoother}" if isinstance(spec, AMG) else ""
+    details = ""
+    if isinstance(spec, AMG):
+        details = (
+            f", smoothed by {spec.smoother}" + ", coarsened to the vertices" * spec.on_vertices
+        )
+        details += ", with a large last level" * (spec.factorised_from is not None)
     if isinstance(spec, FGMRES):
         details = f", restarted after {spec.restart}" + ", in mixed precision" * spec.single
     yield {"a": "A: ", "s": "Schur complement: "}.get(role, "") + f"{spec}{details}"

@@ -12,12 +12,38 @@ LEAST_COUPLING, BOUNDARY_SUM = 0.2, 8
 # Quadratic elements give a quarter of their rows no mass, so the typical row is above that.
 TYPICAL_ROW = 0.35
 
+# Hierarchical bases.
+
+# With unknowns on edges, the longest rows are this many times the short ones: 19 to 9 for quadratic
+# triangles. Vertices then have at most this share of the unknowns: a quarter, more at a boundary.
+VERTEX_ROW, MOST_VERTICES = 1.4, 0.45
+# A row may lack this share of the columns of one that it contains, as entries that have cancelled.
+CANCELLED_ENTRIES = 0.1
+# A row that sums to less than this share of its terms is that of a nodal stiffness matrix.
+NODAL_SUM = 1e-7
+# The coarsest meshes of the field suite have this share of inner rows. Over the vertices they leave
+# less than the second share of what they leave over all unknowns.
+INNER_ROWS, HIERARCHICAL_SUM = 0.03, 0.1
+# Some vertex's row cancels to 0.12 of its terms on those meshes, and none to 0.45 in a mass matrix.
+STIFFNESS_SUM = 0.3
+# A coarse level's factors may have this many times the entries of K. Quartic elements need 1.1.
+COARSE_FACTORS = 2.0
+# In search of hidden vertices: the iterations, of which 4 missed a tenth on a slender beam, and the
+# share of its diagonal to which a vertex's row must then cancel.
+HARMONIC_ITERATIONS, HIDDEN_SUM = 6, 0.15
+
 # The Schur complement.
 
 # For flow and elasticity it is about twice the diagonal of C + B diag(A)⁻¹ Bᴴ.
 VISCOUS_WEIGHT = 0.5
 # Where the mean block stands for coupled components, this weight saves a sixth of the iterations.
 MEAN_BLOCK_WEIGHT = 0.3
+# Beside a Laplacian that is solved exactly, from 0.1 to 0.3 serves all elements of the field suite.
+WEIGHT_BESIDE_LAPLACIAN = 0.2
+# This share of its diagonal makes the Laplacian of an enclosed flow regular, and harms no other.
+LEAST_SHIFT = 1e-8
+# Constraints lie on a surface if they touch less than this share of the primal unknowns.
+SURFACE_SHARE = 0.25
 # A square or a cube measures 2 to 5, or 30 with graded cells or bubbles. A channel that measures 80
 # takes a third fewer iterations with a term for its walls.
 MOST_ELONGATION = 50

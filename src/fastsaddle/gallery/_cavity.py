@@ -36,7 +36,7 @@ def driven_by_lid(
         A,
         C,
         held=pair.boundary_nodes(),
-        boundary_values=pair.along(0, on_lid * lid_speed(pair.nodes)),
+        boundary_values=pair.along(0, pair.coefficients(on_lid * lid_speed(pair.nodes))),
         pressure_mass=pressure_mass,
         singular=True,
     )

@@ -14,6 +14,7 @@ from ._vector_spaces import (
     VectorPressurePair,
     crouzeix_raviart,
     equal_order,
+    hierarchical,
     mini,
     taylor_hood,
     tensor_pair,
@@ -21,6 +22,7 @@ from ._vector_spaces import (
 
 _PAIRS: dict[str, Callable[[Any], VectorPressurePair]] = {
     "p2-p1": taylor_hood,
+    "hierarchical": hierarchical,
     "p1-p1": equal_order,
     "q2-q1": tensor_pair,
     "mini": mini,
@@ -51,7 +53,8 @@ def stokes(
     dt : float, optional
         Take one backward Euler step of this length from rest: ``A`` gains the velocity mass
         matrix over `dt`.
-    element : {"p2-p1", "p1-p1", "q2-q1", "mini", "crouzeix-raviart"}
+    element : {"p2-p1", "hierarchical", "p1-p1", "q2-q1", "mini", "crouzeix-raviart"}
+        "hierarchical" is "p2-p1" in another basis: linear functions, and bubbles on the edges.
         "p1-p1" has linear velocities, so about ``3 cells²`` or ``4 cells³`` unknowns. It is
         stabilised by ``C``, the pressure Laplacian times ``h²``, which `pressure_mass` includes.
         "q2-q1" is on quadrilaterals or hexahedra. "mini" has linear velocities and a bubble in
@@ -84,7 +87,9 @@ def stokes(
     momentum = pair.scalar_laplacian()
     if dt is not None:
         # The Taylor-Hood quadrature is too coarse for a product of quadratics.
-        basis = simplex_basis(grid, "P2", 5) if element == "p2-p1" else pair.component
+        basis = pair.component
+        if element in ("p2-p1", "hierarchical"):
+            basis = simplex_basis(grid, "P1", 5).with_element(basis.elem)
         momentum = momentum + mass_matrix(basis, 1.0 / dt)
     mass = mass_matrix(pair.pressure)
     if element != "p1-p1":

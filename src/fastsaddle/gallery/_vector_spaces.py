@@ -70,6 +70,10 @@ class VectorPressurePair:
         field[:, axis] = values
         return field.ravel()
 
+    def coefficients(self, values: Array) -> Array:
+        """Return those of the scalar function that has these values at the nodes."""
+        return values
+
     def scalar_laplacian(self) -> sp.csr_array:
         return laplacian(self.component)
 
@@ -131,6 +135,27 @@ class VectorPressurePair:
             block_size=self.dim,
             **details,
         )
+
+
+class _HierarchicalPair(VectorPressurePair):
+    def coefficients(self, values: Array) -> Array:
+        dofs, places = self.component.element_dofs, self.component.elem.doflocs
+        barycentric = np.column_stack([1 - places.sum(axis=1), places])
+        corners, result = self.dim + 1, values.copy()
+        result[dofs[corners:]] -= barycentric[corners:] @ values[dofs[:corners]]
+        return result
+
+
+def hierarchical(mesh: Any) -> VectorPressurePair:
+    """Taylor-Hood's spaces, with the linear functions on the vertices and bubbles on the edges."""
+    linear = simplex_basis(mesh, "P1", 3)
+    quadratic = type(simplex_basis(mesh, "P2", 1).elem)
+
+    def lbasis(element: Any, X: Array, i: int) -> Any:
+        return linear.elem.lbasis(X, i) if i <= mesh.dim() else quadratic.lbasis(element, X, i)
+
+    element = type("Hierarchical", (quadratic,), {"lbasis": lbasis})
+    return _HierarchicalPair(linear.with_element(element()), linear)
 
 
 def equal_order(mesh: Any) -> VectorPressurePair:

@@ -7,7 +7,7 @@ from .._amg.vector import AMG
 from .._auto.build.backend import Inverse
 from .._auto.build.solvers import as_block
 from .._auto.features import Features
-from .._auto.spec import BlockDiagonal, BlockFactorized, Spec
+from .._auto.spec import BlockDiagonal, BlockFactorized, Laplacian, Spec
 from .._auto.strategies import ranked
 from .._base.types import Array
 from ._analysis import Analysis
@@ -79,7 +79,7 @@ class _Schwarz(Distributed):
             return self._overlapping(self.blocks.A, self.a_diagonal)
         return Inverse(_core.block.diagonal(np.ones(len(self.a_diagonal))), self.a_diagonal**-0.5)
 
-    def _inverse_of_laplacian(self, spec: Spec, weights: Array | None) -> Inverse:
+    def _inverse_of_laplacian(self, spec: Laplacian, weights: Array | None) -> Inverse:
         return self._overlapping(self.blocks.schur_matrix(weights), self.schur_diagonal)
 
     def _overlapping(self, matrix: Mat, diagonal: Array) -> Inverse:

@@ -76,10 +76,10 @@ class FieldSplit(Distributed):
         self._configure("A", self._primal, spec)
         return self.as_inverse(self._primal.apply, self.a_diagonal)
 
-    def _inverse_of_laplacian(self, spec: Spec, weights: Array | None) -> Inverse:
+    def _inverse_of_laplacian(self, spec: Laplacian, weights: Array | None) -> Inverse:
         self._laplacians.append(pc := self._new_pc(f"{_DUAL}laplacian_"))
         pc.setOperators(self._laplacian(weights))
-        self._configure("S", pc, spec)
+        self._configure("S", pc, spec.inverse)
         return self.as_inverse(pc.apply, self.schur_diagonal)
 
     def _laplacian(self, weights: Array | None) -> Mat:

@@ -42,6 +42,12 @@ def gauss_seidel_cycle(A: Any, interpolations: Sequence[Any], b: Array) -> Array
     return x + np.linalg.solve(np.triu(A), b - A @ x)
 
 
+def vertex_unknowns(pattern: Array) -> Array:
+    """Those whose row of a Boolean pattern is no strict subset of a neighbour's."""
+    shared, lengths = 1.0 * pattern @ pattern.T, pattern.sum(axis=1)
+    return ~np.any(pattern & (shared == lengths[:, None]) & (lengths[:, None] < lengths), axis=1)
+
+
 def _smoothed(A: Any, b: Array, x: Array, degree: int) -> Array:
     """Chebyshev steps of the fourth kind (Lottes, 2023).
 

@@ -76,6 +76,20 @@ class Backend(ABC):
     def has_alike_components(self) -> bool:
         return False
 
+    @property
+    def has_vertices(self) -> bool:
+        """Whether A is a stiffness matrix in a hierarchical basis."""
+        return False
+
+    @property
+    def has_c(self) -> bool:
+        return False
+
+    @property
+    def constrained_share(self) -> float:
+        """That of the primal unknowns which appear in B."""
+        return 1.0
+
     def sum(self, value: Any) -> float:
         """Over the ranks, as is `max`."""
         return float(value)
@@ -106,7 +120,7 @@ class Backend(ABC):
     def _inverse_of_a(self, spec: Spec) -> Inverse: ...
 
     @abstractmethod
-    def _inverse_of_laplacian(self, spec: Spec, weights: Array | None) -> Inverse:
+    def _inverse_of_laplacian(self, spec: Laplacian, weights: Array | None) -> Inverse:
         """That of ``C + B diag(weights) Bt``, or of Ŝ."""
 
     @cached_property
@@ -122,11 +136,16 @@ class Backend(ABC):
             self._primals[spec] = self._inverse_of_a(spec)
         return self._primals[spec]
 
+    def _smooth_force(self) -> Array:
+        return self.a_diagonal
+
     def response(self, spec: Spec) -> Array:
         """That inverse of A, applied to its diagonal: how much it magnifies a smooth force."""
         if spec not in self._responses:
             inverse = self.primal_inverse(spec)
-            force = _core.refinement.products(inverse.scale, self.a_diagonal).astype(self.dtype)
+            force = _core.refinement.products(inverse.scale, self._smooth_force()).astype(
+                self.dtype
+            )
             self._responses[spec] = inverse.scale * inverse.operator.apply(force).real
         return self._responses[spec]
 
@@ -137,7 +156,7 @@ class Backend(ABC):
         """The terms share the scale of their first Laplacian, and equal Laplacians one inverse."""
         terms = spec.terms if isinstance(spec, Sum) else (spec,)
         solves = {
-            each: self._inverse_of_laplacian(each.inverse, self.laplacian_weights(each, a))
+            each: self._inverse_of_laplacian(each, self.laplacian_weights(each, a))
             for each in dict.fromkeys(filter(None, map(laplacian_of, terms)))
         }
         first = next(iter(solves.values()), None)

@@ -17,10 +17,23 @@ from ..._base.operator import Operator, as_operator
 from ..._base.types import Array
 from ..._system import SaddleSystem
 from ..inner.gmres import WorkingSystem
-from ..spec import Block, BlockDiagonal, BlockFactorized, Given, Jacobi, Node, Public, Spec, walk
+from ..spec import (
+    Augmented,
+    Block,
+    BlockDiagonal,
+    BlockFactorized,
+    Given,
+    Jacobi,
+    Laplacian,
+    Node,
+    Public,
+    Spec,
+    walk,
+)
 from ..structure.blocks import Blocks
 from ..structure.structure import Structure
-from ..thresholds import MOST_SINGLE_GAIN
+from ..structure.vertices import with_hidden_vertices
+from ..thresholds import COARSE_FACTORS, MOST_SINGLE_GAIN
 from .backend import Backend, Inverse
 from .reuse import Parts
 
@@ -71,11 +84,23 @@ class Native(Backend):
 
     @property
     def has_modes(self) -> bool:
-        return self.blocks.A.modes is not None
+        return self.structure.options.near_nullspace is not None
 
     @property
     def has_alike_components(self) -> bool:
         return has_alike_components(self.blocks.A, self.a_diagonal)
+
+    @property
+    def has_vertices(self) -> bool:
+        return not self.has_modes and self.partition.vertices is not None
+
+    @property
+    def has_c(self) -> bool:
+        return self.blocks.C.nnz > 0
+
+    @property
+    def constrained_share(self) -> float:
+        return float(np.mean(_core.automatic.row_magnitudes(self.blocks.Bt) > 0))
 
     def row_statistics(self) -> Array:
         return self.partition.sample.statistics()
@@ -108,7 +133,11 @@ class Native(Backend):
     def multigrid(self, block: str, spec: AMG, field: Field) -> Hierarchy:
         key = block, spec, field.copies, field.matrix.shape, field.matrix.dtype
         hierarchy = build_hierarchy(
-            field, spec, self.earlier.transfers.get(key), single=self.single
+            field,
+            spec,
+            self.earlier.transfers.get(key),
+            single=self.single,
+            most_entries=COARSE_FACTORS * self.structure.matrix.nnz,
         )
         self.made.transfers[key] = hierarchy.interpolations
         self.made.levels[block, spec] = hierarchy.sizes
@@ -189,15 +218,36 @@ class Native(Backend):
         narrow = None, None, 1, self.single, self.single
         return _core.block.chain([_core.sparse.sliced(side, *narrow) for side in sides])
 
-    def _inverse_of_a(self, spec: Spec) -> Inverse:
-        A = self.blocks.A
-        if isinstance(spec, Public) and A.copies > 1:
-            A = scalar_field(as_native(sp.kron(to_scipy(A.matrix), sp.eye_array(A.copies)), "A"))
-        return self._inverse("A", spec, A, self.a_diagonal)
+    @cached_property
+    def _vertices(self) -> Array:
+        """In the working order; all unknowns, unless the basis is hierarchical."""
+        found = self.partition.vertices if self.has_vertices else None
+        return np.ones(self.n + self.m, bool) if found is None else found[self.blocks.order]
 
-    def _inverse_of_laplacian(self, spec: Spec, weights: Array | None) -> Inverse:
-        field = scalar_field(self.schur_matrix(weights))
-        return replace(self._inverse("S", spec, field, self.schur_diagonal), product=None)
+    def _smooth_force(self) -> Array:
+        return self.a_diagonal * self._vertices[: self.n] if self.has_vertices else self.a_diagonal
+
+    def _inverse_of_a(self, spec: Spec) -> Inverse:
+        A, blocks, is_augmented = self.blocks.A, self.blocks, isinstance(spec, Augmented)
+        if isinstance(spec, Augmented | Public) and A.copies > 1:
+            A = scalar_field(as_native(sp.kron(to_scipy(A.matrix), sp.eye_array(A.copies)), "A"))
+        if any(isinstance(part, AMG) and part.on_vertices for part in walk(spec)):
+            A = replace(
+                A, vertices=with_hidden_vertices(A.matrix, A.one_copy(self._vertices[: self.n]))
+            )
+        if isinstance(spec, Augmented):
+            weights, spec = (1 / self.schur_diagonal).astype(blocks.B.dtype), spec.inverse
+            A = replace(A, matrix=_core.sparse.multiply(blocks.Bt, blocks.B, weights, A.matrix))
+        inverse = self._inverse("A", spec, A, self.a_diagonal)
+        return replace(inverse, product=None) if is_augmented else inverse
+
+    def _inverse_of_laplacian(self, spec: Laplacian, weights: Array | None) -> Inverse:
+        matrix = self.schur_matrix(weights)
+        if spec.shift:
+            added = spec.shift * _core.sparse.diagonal(matrix) * self._vertices[self.n :]
+            matrix = as_native(to_scipy(matrix) + sp.diags_array(added), "the Schur approximation")
+        inverse = self._inverse("S", spec.inverse, scalar_field(matrix), self.schur_diagonal)
+        return replace(inverse, product=None)
 
     def _inverse(self, block: str, spec: Spec, field: Field, diagonal: Array) -> Inverse:
         if isinstance(spec, AMG):

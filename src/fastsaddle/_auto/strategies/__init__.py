@@ -4,7 +4,17 @@ from typing import NamedTuple, Protocol
 
 from ..features import Features
 from ..spec import Spec
-from . import diagonal, mixed_poisson, navier_stokes, optimal_control, stokes, unconstrained
+from . import (
+    diagonal,
+    hierarchical_flow,
+    mixed_poisson,
+    navier_stokes,
+    optimal_control,
+    poroelasticity,
+    stokes,
+    tied_solid,
+    unconstrained,
+)
 from .fit import Fit
 
 
@@ -26,6 +36,9 @@ STRATEGIES: list[Strategy] = [
     optimal_control,
     diagonal,
     unconstrained,
+    tied_solid,
+    poroelasticity,
+    hierarchical_flow,
     mixed_poisson,
     navier_stokes,
     stokes,

@@ -13,4 +13,8 @@ def fit(features: Features) -> Fit | None:
 
 
 def spec(features: Features) -> Spec:
-    return Jacobi() if features.is_mass_like else multigrid_for_a(features)
+    return (
+        Jacobi()
+        if features.is_mass_like and not features.backend.has_vertices
+        else multigrid_for_a(features)
+    )

@@ -14,6 +14,7 @@ from ..._base.ordering import by_rank, is_scattered, locality_rank
 from ..._base.sample import RowSample, Submatrix
 from ..._base.types import Array
 from .survey import Survey
+from .vertices import hierarchical_vertices
 
 
 @dataclass(frozen=True)
@@ -77,10 +78,20 @@ class Partition:
         """Some rows of A, with the signs of K."""
         return self.primal().sample()
 
+    @cached_property
+    def vertices(self) -> Array | None:
+        """Those of a hierarchical basis. No strategy for convection has a use for them."""
+        return (
+            None if self.convective else hierarchical_vertices(self._matrix, self.dual, self.sample)
+        )
+
     def cut(self, block_size: int | None, modes: Array | None) -> Blocks:
         order = _core.automatic.primal_first(self.dual)
         components = find_components(
-            self.primal(), block_size, by_node=modes is not None, convective=self.convective
+            self.primal(),
+            block_size,
+            by_node=modes is not None or self.vertices is not None,
+            convective=self.convective,
         )
         is_open = components.count == 1 and block_size is None and modes is None
         blocks = self._cut_as_identical() if is_open else None
