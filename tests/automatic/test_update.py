@@ -150,3 +150,24 @@ def test_a_kept_preconditioner_that_stalls_is_replaced(monkeypatch):
     result = solver.solve(problem.b)
     assert_iterated(problem.K, problem.b, result)
     assert fell_back(result)
+
+
+def test_a_schur_that_comes_with_an_update_has_its_own_scale():
+    problem = model("stokes", 24, dt=1e-2)
+    K, b, schur = problem.K, problem.b, problem.pressure_mass
+    solver = fs.Solver(K, deflate=False)
+    solver.update(K, schur=schur)
+    assert steps(solver, K, b) <= steps(fs.Solver(K, schur=schur, deflate=False), K, b) + 1
+
+
+def test_old_factors_do_not_serve_other_dirichlet_rows():
+    K = model("stokes", 7, dim=3).K
+    solver = fs.Solver(K, method="direct")
+    free = sp.diags_array(1.0 * (np.arange(K.shape[0]) > 3))
+    fixed = free @ K @ free + sp.eye_array(K.shape[0]) - free
+    b = fixed @ np.ones(K.shape[0])
+    for matrix, right in ((fixed, b), (K, K @ b)):
+        solver.update(matrix)
+        assert np.linalg.norm(right - matrix @ solver.solve(right).x) <= 1e-8 * np.linalg.norm(
+            right
+        )

@@ -31,7 +31,7 @@ def pseudoinverse(matrix: Csr, scale: Array, magnitudes: Array) -> Csr:
 def sparse_inverse(
     matrix: Csr, scale: Array, magnitudes: Array, most_entries: float, copies: int, *, single: bool
 ) -> _core.Operator | None:
-    """None if the factors would have more entries, or if the level may be singular."""
+    """None if the factors would have more entries or not fit, or if the level may be singular."""
     scaling = sp.diags_array(scale)
     level = as_native(scaling @ to_scipy(matrix) @ scaling, "the coarsest level")
     symbolic = _core.direct.Analysis(level)
@@ -41,7 +41,10 @@ def sparse_inverse(
     units = np.exp2(-np.round(np.log2(np.maximum(1, scale**2 * magnitudes)) / 2))
     symmetry = _core.direct.symmetry_of(level, units, units)
     analysed = Analysed(Scaled(level, units, units, symmetry), symbolic)
-    factors = factorize(analysed, threshold=EXACT_THRESHOLD)
+    try:
+        factors = factorize(analysed, threshold=EXACT_THRESHOLD)
+    except MemoryError:
+        return None
     if factors is None or factors.pivots.zero or not factors.growth() < _SAFE_GROWTH:
         return None
     return factors.native.inverse(copies=copies, single=single)

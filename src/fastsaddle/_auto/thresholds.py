@@ -94,6 +94,8 @@ ITERATIONS_ON_OLD_FACTORS = 6
 MOST_SPREAD = 2.0
 # The same for the relative change in the other entries, and in the convection by itself.
 MOST_CHANGE = 0.25
+# Entries that cancel come and go. Within this share of their count, factors cost about the same.
+ALIKE_ENTRIES = 0.1
 # Past this ratio the coefficients are new ones, and so are the strong connections.
 MOST_SPREAD_TO_COARSEN = 100.0
 

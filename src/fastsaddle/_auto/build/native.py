@@ -175,7 +175,8 @@ class Native(Backend):
         cancels = not a.gain <= MOST_SINGLE_GAIN
         shared = None if cancels else a.product
         A = shared or self.product("A", a.scale, a.scale, exact=cancels)
-        B, Bt = self.earlier.couplings or (
+        couplings = self.earlier.couplings if s is self.earlier.inverses.get("S") else None
+        B, Bt = couplings or (
             self.product("B", s.scale, a.scale, exact=cancels),
             self.product("Bt", a.scale, s.scale),
         )

@@ -75,9 +75,8 @@ class Chain:
             setback = Setback(stage, refinement, monitor is not None and monitor.has_objected)
             # Factors in single precision, or of other values, are too rough to judge a matrix.
             is_rough = stage.factors is not None and not stage.is_exact
-            if not (is_rough or setback.was_outbid) and self._finds_contradiction(
-                stage, refinement
-            ):
+            may_judge = not (is_rough or setback.was_outbid)
+            if may_judge and self._finds_contradiction(stage, refinement):
                 break
             try:
                 following = self._advance(index, owner, setback)
@@ -85,7 +84,7 @@ class Chain:
                 shortage = f"The fall-back was given up: {str(error) or 'memory ran out'}."
                 if setback.was_outbid:
                     refinement.improve(stage.solver, LEAST_GAIN_OF_LAST)
-                if refinement.status is None and (is_rough or setback.was_outbid):
+                if refinement.status is None and not may_judge:
                     self._finds_contradiction(stage, refinement)
                 break
             if following is None:

@@ -39,8 +39,9 @@ class Factorizer:
         )
         self._analysed: Analysed | None = None
         self._needs_double: bool = earlier is not None and earlier._needs_double
-        is_alike = earlier is not None and earlier._matrix.nnz == matrix.nnz
-        self._verdict: bool | None = earlier._verdict if earlier and is_alike else None
+        change = abs(matrix.nnz - earlier._matrix.nnz) if earlier else matrix.nnz + 1
+        self.is_like_earlier = change <= thresholds.ALIKE_ENTRIES * matrix.nnz
+        self._verdict: bool | None = earlier._verdict if earlier and self.is_like_earlier else None
         self._lock = threading.Lock()
 
     @property
@@ -97,8 +98,10 @@ class Factorizer:
 
         They are given up once the iterations that they have added cost as much as new factors.
         """
-        factors = earlier.factors
-        if factors is None or factors.analysed.scaled.matrix.dtype != self._matrix.dtype:
+        if (factors := earlier.factors) is None:
+            return None
+        old = factors.analysed.scaled.matrix
+        if (old.dtype, old.shape) != (self._matrix.dtype, self._matrix.shape):
             return None
         work = factors.analysed.work(single=factors.single)
         iterations, solves = (earlier.iterations, earlier.solves) if earlier.reused else (0, 0)

@@ -82,14 +82,13 @@ class Plan:
             if options.gives_vectors:
                 self._deflation.vectors(None)  # of no use here, but wrong ones are still refused
             try:
-                return replace(self.factorizer.first_stage(found.system), why=why), _FACTORISATIONS[
-                    1:
-                ]
+                stage = self.factorizer.first_stage(found.system)
             except MemoryError as error:
                 advice = found.advice or "Use method='auto' or a preconditioner of your own."
                 raise MemoryError(
                     f"K was to be factorised, {why}, but {str(error) or 'memory ran out'}. {advice}"
                 ) from None
+            return replace(stage, why=why), _FACTORISATIONS[1:]
 
         features = Features(native := Native(found))
         last = earlier and earlier.strategy  # it may have won over better ranked ones
@@ -115,7 +114,7 @@ class Plan:
             )
         if found.obstacle:
             return f"since {found.obstacle}"
-        if earlier and earlier.factors:
+        if earlier and earlier.factors and self.factorizer.is_like_earlier:
             return "since the earlier K was factorised"
         may_choose = options.may_fall_back and not options.has_hints
         is_cheap = may_choose and self.factorizer.beats_any_iteration()
@@ -144,14 +143,11 @@ class Plan:
             stage.reused = "preconditioner"
         elif snapshot:
             stage.set_up = SetUp(found.matrix, found.layout, proposal, made, snapshot)
-            stage.reused = (
-                "coarsening" if native.earlier.transfers.keys() & made.transfers else None
-            )
+            if native.earlier.transfers.keys() & made.transfers:
+                stage.reused = "coarsening"
         if options.may_fall_back:
-            stage.cost, stage.rival = (
-                iteration(found.matrix, solver.nbytes),
-                self.factorizer.is_cheaper,
-            )
+            stage.cost = iteration(found.matrix, solver.nbytes)
+            stage.rival = self.factorizer.is_cheaper
         return stage
 
     def _afresh(self, chosen: Candidate, *, single: bool = True) -> Stage:
