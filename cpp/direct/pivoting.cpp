@@ -148,6 +148,9 @@ class Eliminator {
   bool try_general(Index j) {
     Column own = reduced(0, j, slot());
     Index row = j;
+    // A zero column must wait for a zero row, or its pivot would use up an equation that is needed.
+    if (is_negligible(own) && largest(reduced(1, j, slot()).entries) > rule_.negligible)
+      return true;
     if (!is_negligible(own) && !passes(own.diagonal, own.largest)) {
       row = heaviest_row(own);
       if (row < 0 || !passes(own.entries[row], own.largest)) return true;

@@ -57,6 +57,14 @@ def test_each_class_gets_its_strategy(which, strategy, nodes, most, how):
     assert residual(K, b, result.x) <= 1e-8
 
 
+@pytest.mark.parametrize("factor", [1e-100, 1e100])
+def test_a_factor_beyond_single_precision_changes_no_choice(factor):
+    problem = model("stokes", 24)
+    plain, scaled = (fs.solve(each * problem.K, problem.b, method="gmres") for each in (1, factor))
+    assert SPECS[scaled] == SPECS[plain]
+    assert abs(scaled.iterations - plain.iterations) <= 2
+
+
 def propose(monkeypatch, proposal):
     fit = Fit(Rank.EXACT, "a test says so")
     mine = types.SimpleNamespace(

@@ -8,7 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
-from fastsaddle import gallery
+from fastsaddle import gallery, solve
 from fastsaddle._base.matrix import as_native
 from fastsaddle._direct.analysis import analyse
 from fastsaddle._direct.factors import factorize
@@ -124,6 +124,25 @@ def test_shuffled_rows_are_put_back(kind):
     assert factors.native.entries < 1.2 * factors_of(K).native.entries
     for trans in "NTH":
         assert_allclose(factors.inverse(trans) @ b[0], factors.solve(b, trans)[0])
+
+
+def test_a_shuffled_grid_is_matched():
+    K = gallery.stokes_mac(48).K[:-1, :-1]
+    shuffled = K[np.random.default_rng(0).permutation(K.shape[0])]
+    b = np.ones(K.shape[0])
+    assert factors_of(shuffled).analysed.scaled.rows is not None
+    assert np.linalg.norm(b - shuffled @ solve(shuffled, b).x) <= 1e-8 * np.linalg.norm(b)
+
+
+@given(seeds, st.integers(2, 40), st.floats(0.5, 3))
+def test_a_singular_matrix_of_any_pattern_solves_what_is_consistent(rng, order, per_row):
+    K = rng.choice([-2.0, -1, 1, 2], (order, order)) * (
+        rng.random((order, order)) < per_row / order
+    )
+    factors, x = factors_of(K), rng.standard_normal(order)
+    for trans in "NT":
+        b = transposed(K, trans) @ x
+        assert_allclose(transposed(K, trans) @ factors.solve(b[None], trans)[0], b, atol=1e-8)
 
 
 def test_real_factors_take_complex_vectors():

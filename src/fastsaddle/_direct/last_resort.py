@@ -4,7 +4,6 @@ from typing import Any
 
 import numpy as np
 import scipy.sparse as sp
-from scipy.sparse.csgraph import structural_rank
 from scipy.sparse.linalg import splu
 
 from .. import _core
@@ -12,7 +11,7 @@ from .._base.matrix import Csr, as_view
 from .._base.operator import Operator
 from .._base.types import COMPLEX, Array, DType, Sparse
 from .analysis import Analysed, room_for
-from .scaling import scale_geometrically
+from .scaling import matched_rows, scale_geometrically
 
 # SuperLU first asks for room for 30 times the entries, and counts that in a 32-bit integer.
 MOST_ENTRIES = (2**31 - 1) // 30
@@ -75,7 +74,7 @@ def _superlu(matrix: Sparse) -> Any:
     indices = matrix.indices.astype(np.int32), matrix.indptr.astype(np.int32)
     matrix = sp.csc_array((matrix.data, *indices), shape=matrix.shape)
     # SuperLU is not safe on a pattern that leaves some column without a pivot.
-    if structural_rank(matrix.T) < matrix.shape[0]:
+    if matched_rows(matrix).min() < 0:
         return None
     try:
         return splu(matrix)

@@ -4,13 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 import scipy.sparse as sp
-from scipy.sparse.csgraph import maximum_bipartite_matching
+from scipy.sparse.csgraph import maximum_flow
 from scipy.sparse.linalg import lsqr
 
 from .. import _core
 from .._base.matrix import Csr, as_native, as_view
 from .._base.split import find_dual_mask
-from .._base.types import Array
+from .._base.types import Array, Sparse
 
 Symmetry = _core.direct.Symmetry
 
@@ -76,6 +76,22 @@ def scale_geometrically(matrix: Csr) -> Scaled:
     return Scaled(matrix, *_core.direct.equilibrated(matrix, left, right), Symmetry.none)
 
 
+def matched_rows(pattern: Sparse) -> Array:
+    """A row of its own for as many columns as can have one, and -1 for the others.
+
+    It is found as a flow, since SciPy's `maximum_bipartite_matching` does not end on some grids.
+    """
+    order, entries = pattern.shape[0], sp.coo_array(pattern)
+    each, source, sink = np.arange(order), 2 * order, 2 * order + 1
+    tails = np.r_[np.full(order, source), entries.row, each + order].astype(np.int32)
+    heads = np.r_[each, entries.col + order, np.full(order, sink)].astype(np.int32)
+    network = sp.csr_matrix((np.ones(len(tails), np.int32), (tails, heads)), (sink + 1, sink + 1))
+    flow = maximum_flow(network, source, sink).flow[:order, order:source].tocoo()
+    rows = np.full(order, -1)
+    rows[flow.col[flow.data > 0]] = flow.row[flow.data > 0]
+    return rows
+
+
 def _dual_mask(diagonal: Array) -> Array:
     """A diagonal that is mostly imaginary is judged by that part."""
     if diagonal.dtype.kind == "c":
@@ -99,7 +115,7 @@ def _matched(scaled: Scaled) -> Scaled:
     largest = sizes.max(axis=1).toarray().ravel()
     sizes.data /= np.repeat(np.where(largest > 0, largest, 1), np.diff(sizes.indptr))
     for least in (*_LEAST_MATCHED_ENTRIES, 0):
-        rows = maximum_bipartite_matching(sp.csr_matrix(sizes > least), perm_type="row")
+        rows = matched_rows(sizes > least)
         if rows.min() >= 0:
             break
     rows[rows < 0] = np.setdiff1d(np.arange(len(rows)), rows)

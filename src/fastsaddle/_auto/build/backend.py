@@ -143,10 +143,10 @@ class Backend(ABC):
         """That inverse of A, applied to its diagonal: how much it magnifies a smooth force."""
         if spec not in self._responses:
             inverse = self.primal_inverse(spec)
-            force = _core.refinement.products(inverse.scale, self._smooth_force()).astype(
-                self.dtype
-            )
-            self._responses[spec] = inverse.scale * inverse.operator.apply(force).real
+            force = _core.refinement.products(inverse.scale, self._smooth_force())
+            unit = self.max(force.max(initial=0)) or 1.0  # single precision could overflow
+            flow = inverse.operator.apply(np.divide(force, unit, out=force).astype(self.dtype))
+            self._responses[spec] = unit * inverse.scale * flow.real
         return self._responses[spec]
 
     def laplacian_weights(self, term: Laplacian, a: Spec) -> Array | None:
