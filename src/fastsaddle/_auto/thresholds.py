@@ -17,6 +17,8 @@ TYPICAL_ROW = 0.35
 # With unknowns on edges, the longest rows are this many times the short ones: 19 to 9 for quadratic
 # triangles. Vertices then have at most this share of the unknowns: a quarter, more at a boundary.
 VERTEX_ROW, MOST_VERTICES = 1.4, 0.45
+# No row of a lowest-order flux is longer than this, but cancelled entries can make them uneven.
+LOW_ORDER_ROW = 7
 # A row may lack this share of the columns of one that it contains, as entries that have cancelled.
 CANCELLED_ENTRIES = 0.1
 # A row that sums to less than this share of its terms is that of a nodal stiffness matrix.

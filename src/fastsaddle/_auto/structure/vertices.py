@@ -17,7 +17,8 @@ def hierarchical_vertices(matrix: Csr, dual: Array, sample: RowSample) -> Array 
     """
     nodal = _cancellation(sample, np.ones(len(sample.columns), bool))
     short, long = np.quantile(np.bincount(sample.owners, minlength=len(nodal)), [0.3, 0.97])
-    if long <= thresholds.VERTEX_ROW * short or np.median(nodal) < thresholds.NODAL_SUM:
+    is_of_high_order = long > max(thresholds.VERTEX_ROW * short, thresholds.LOW_ORDER_ROW)
+    if not is_of_high_order or np.median(nodal) < thresholds.NODAL_SUM:
         return None
     vertices = _core.automatic.find_vertices(matrix, dual, thresholds.CANCELLED_ENTRIES)
     own = vertices[~dual]
