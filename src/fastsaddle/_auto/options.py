@@ -9,7 +9,7 @@ import scipy.sparse as sp
 from .._amg.hints import as_block_size, as_modes
 from .._base.checks import as_choice, as_dense
 from .._base.matrix import as_csr
-from .._base.operator import Operator, as_operator
+from .._base.operator import Operator, as_operator, require_adjoint
 from .._base.types import Array, DType
 from .._iteration.driver import refuse_indefinite
 from ..krylov._deflation_vectors import is_wanted
@@ -128,14 +128,13 @@ class Options:
         """Null vectors of K need not be any of its adjoint's, and hints serve both as they are."""
         inverse = self.preconditioner
         if not isinstance(inverse, str | None):
-            try:
-                inverse = as_operator(inverse, "preconditioner", size).H
-                inverse.matvec(np.zeros(size))
-            except (NotImplementedError, TypeError):
-                raise TypeError(
-                    "a solve with the transpose needs that of the preconditioner: "
-                    "pass a matrix, or a LinearOperator with rmatvec"
-                ) from None
+            given = as_operator(inverse, "preconditioner", size)
+            require_adjoint(
+                given,
+                "a solve with the transpose needs that of the preconditioner: "
+                "pass a matrix, or a LinearOperator with rmatvec",
+            )
+            inverse = given.H
         is_given = not (isinstance(self.nullspace, str | bool) or self.nullspace is None)
         return replace(
             self, preconditioner=inverse, nullspace="auto" if is_given else self.nullspace

@@ -100,6 +100,14 @@ def as_operator(value: OperatorLike, name: str, size: int | None = None) -> Oper
     return operator
 
 
+def require_adjoint(operator: LinearOperator, message: str) -> None:
+    """By applying it, since SciPy finds an adjoint missing only when it is called."""
+    try:
+        operator.H.matvec(np.zeros(operator.shape[0]))
+    except (NotImplementedError, TypeError) as error:
+        raise TypeError(message) from error
+
+
 def _linear_operator(value: LinearOperator, name: str) -> Operator:
     own = REAL if value.dtype is None else working_dtype(value.dtype, name)
     # A real one gets real and imaginary parts in turn: many cannot take a complex vector.

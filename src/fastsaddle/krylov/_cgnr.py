@@ -2,10 +2,8 @@
 
 from typing import Any
 
-import numpy as np
-
 from .. import _core
-from .._base.operator import Operator, as_operator
+from .._base.operator import as_operator, require_adjoint
 from .._base.types import OperatorLike
 from .._iteration.driver import run
 from .._iteration.request import Callback
@@ -50,12 +48,5 @@ def cgnr(
         M = inverse = as_operator(M, "M", matrix.shape[0])
         require_hermitian_inverses(inverse.dtype, M=inverse)
     common = (M, x0, rtol, atol, maxiter, norm, callback, check)
-    return run(_core.krylov.cgnr, "CGNR", K, b, *common, _adjoint(matrix), matrix=matrix)
-
-
-def _adjoint(matrix: Operator) -> Operator:
-    try:
-        matrix.rmatvec(np.zeros(matrix.shape[0]))  # SciPy finds it missing only when it is called
-    except (NotImplementedError, TypeError) as error:
-        raise TypeError("K must have an adjoint: give the LinearOperator an rmatvec") from error
-    return matrix.H
+    require_adjoint(matrix, "K must have an adjoint: give the LinearOperator an rmatvec")
+    return run(_core.krylov.cgnr, "CGNR", K, b, *common, matrix.H, matrix=matrix)

@@ -8,7 +8,7 @@ import scipy.linalg as la
 from scipy.sparse.linalg import LinearOperator, aslinearoperator, eigs, lobpcg
 
 from .._base.checks import as_count
-from .._base.operator import as_operator
+from .._base.operator import as_operator, require_adjoint
 from .._base.types import Array, OperatorLike
 from .._iteration.lanczos import tridiagonalize
 from ._minimax import least_maxima
@@ -102,12 +102,10 @@ def nonstagnation(
         return _exact(product @ np.eye(size), steps)
     if steps is not None:
         raise ValueError("steps needs all the eigenvectors of K M: pass dense=True")
-    try:
-        product.H @ np.ones(size)
-    except (NotImplementedError, TypeError):
-        raise TypeError(
-            "an estimate needs the adjoints of K and M: give them an rmatvec, or pass dense=True"
-        ) from None
+    require_adjoint(
+        product,
+        "an estimate needs the adjoints of K and M: give them an rmatvec, or pass dense=True",
+    )
     return _estimated(aslinearoperator(product))
 
 
