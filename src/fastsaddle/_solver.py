@@ -176,8 +176,11 @@ class Solver:
         if not self._outlives_call and sides.count == 1:
             driver.plan.stage.solver.recycler.expects_more = False
         with memory_pool(), Progress(progress, rtol) as bar:
-            request = Request(rtol, atol, limit, _observer(callback, bar), sides.count)
-            tasks = (Task(*pair, request) for pair in sides.pairs(dtype))
+            observer = _observer(callback, bar)
+            tasks = (
+                Task(*pair, Request(rtol, atol, limit, observer, sides.count - k))
+                for k, pair in enumerate(sides.pairs(dtype))
+            )
             # A callback follows one column at a time, and may stop it alone.
             width, outcomes = WIDTH if callback is None else 1, []
             while group := list(islice(tasks, width)):

@@ -10,7 +10,7 @@ from automatic.answers import model, residual
 import fastsaddle as fs
 from fastsaddle._auto.build import native
 from fastsaddle._auto.driver import factorizer
-from fastsaddle._auto.driver.stage import CostMonitor
+from fastsaddle._auto.driver.stage import CostMonitor, Stage
 from fastsaddle._base.matrix import as_native
 from fastsaddle._direct import analysis, last_resort
 
@@ -95,9 +95,60 @@ def test_no_dear_set_up_is_begun_where_factors_cost_less(monkeypatch, how):
 
 def test_many_right_hand_sides_favour_the_factors():
     problem = model(cells=160)
-    b = problem.K @ np.random.default_rng(0).standard_normal((len(problem.b), 24))
-    solver, _ = solved(problem.K, b)
+    solver, _ = solved(problem.K, loads(problem.K, 24))
     assert stage(solver).factors is not None
+
+
+def loads(K, count):
+    return K @ np.random.default_rng(0).standard_normal((K.shape[0], count))
+
+
+@each_disguise
+def test_columns_that_wait_count_as_work_ahead_and_not_as_work_done(monkeypatch, how):
+    problem, analyses = model("darcy", 20, dim=3), spy(monkeypatch, factorizer, "analyse")
+    K, _ = disguised(problem.K, problem.b, how)
+    solver, _ = solved(K, loads(K, 8))
+    assert stage(solver).factors is None
+    assert not analyses
+
+
+def test_columns_that_are_solved_no_longer_wait(monkeypatch):
+    K, waiting = model(cells=24).K, []
+    monkeypatch.setattr(factorizer.Factorizer, "beats", lambda *_: False)
+    monkeypatch.setattr(factorizer.Factorizer, "is_cheaper", lambda *a: waiting.append(a[-1]))
+    solved(K, loads(K, 10))
+    assert list(dict.fromkeys(waiting)) == list(range(10, 0, -1))
+
+
+@each_disguise
+@pytest.mark.parametrize(("shift", "is_factorised"), [(0, False), (0.03, True)])
+def test_shared_runs_give_way_to_factors_only_if_they_are_slow(
+    monkeypatch, shift, is_factorised, how
+):
+    system = model("elasticity", 12, dim=3).system
+    A = system.A - shift * sp.diags_array(system.A.diagonal())
+    K = fs.SaddleSystem(A, system.B, system.C).to_sparse()
+    K, _ = disguised(K, np.ones(K.shape[0]), how)
+    monkeypatch.setattr(factorizer.Factorizer, "beats", lambda *_: False)
+    iterative = stage(solver := fs.Solver(K))
+    shared = spy(monkeypatch, Stage, "shared_monitor")
+    result = solver.solve(b := loads(K, 8))
+    assert len(shared) == 1
+    assert (stage(solver).factors is not None) == is_factorised
+    assert not is_factorised or (iterative.iterations == 0 and result.iterations < 40)
+    assert np.all(np.linalg.norm(b - K @ result.x, axis=0) <= 1e-8 * np.linalg.norm(b, axis=0))
+
+
+def test_shared_runs_that_gave_way_in_vain_are_finished_one_by_one(monkeypatch):
+    def refuse(*_, **__):
+        raise MemoryError
+
+    K = model("elasticity", 7, dim=3).K
+    monkeypatch.setattr(factorizer.Factorizer, "is_cheaper", lambda *_: True)
+    monkeypatch.setattr(factorizer, "factorize", refuse)
+    solver, result = solved(K, b := loads(K, 6))
+    assert stage(solver).factors is None
+    assert np.all(np.linalg.norm(b - K @ result.x, axis=0) <= 1e-8 * np.linalg.norm(b, axis=0))
 
 
 def test_factors_that_do_not_fit_leave_the_iteration_to_finish(monkeypatch):
@@ -116,9 +167,18 @@ def test_the_monitor_predicts_a_steady_rate(factor, ahead):
     assert asked == [(24, pytest.approx(3 * ahead), 1)]
 
 
+@pytest.mark.parametrize(("sharing", "iterations"), [(1, 2 + 19 * 10), (8, 8 * 2 + 12 * 10)])
+def test_the_monitor_adds_the_columns_that_are_not_begun(sharing, iterations):
+    asked = []
+    monitor = CostMonitor(lambda *costs: asked.append(costs), 3.0, 8, columns=20, sharing=sharing)
+    for done in range(8):
+        monitor.objects(0.1**done, 100)
+    assert asked == [(24, pytest.approx(3 * iterations), 20)]
+
+
 def test_columns_that_wait_share_the_factors_that_the_first_one_led_to(monkeypatch):
     K = model(cells=16, dim=3).K
-    b = K @ np.random.default_rng(0).standard_normal((K.shape[0], 4))
+    b = loads(K, 4)
     monkeypatch.setattr(factorizer.Factorizer, "beats", lambda *_: False)
     monkeypatch.setattr(factorizer.Factorizer, "is_cheaper", lambda *_: True)
     widths, solve = [], factorizer.Factors.solve

@@ -60,20 +60,26 @@ class Chain:
     def built(self) -> list[Stage]:
         return list(self._stages.copy().values())
 
-    def solve(self, owner: Any, refinement: Refinement, columns: int = 1) -> Outcome:
-        """`columns` right-hand sides, this one included, share the cost of a factorisation."""
+    def solve(
+        self, owner: Any, refinement: Refinement, columns: int = 1, outbid: Stage | None = None
+    ) -> Outcome:
+        """`columns` right-hand sides, this one included, share the cost of a factorisation.
+
+        `outbid` is a stage that their shared runs have shown to cost more than one.
+        """
         index, stage = self._preferred
         first, shortage, story, specs = index, None, "", [stage.spec]
         while refinement.status is None:
             has_next = index < len(self._fallbacks)
             monitor, before = stage.monitor(columns), len(refinement.history)
             least_gain = LEAST_GAIN if has_next and not stage.is_exact else LEAST_GAIN_OF_LAST
-            refinement.improve(stage.solver, least_gain, monitor)
+            if stage is not outbid:
+                refinement.improve(stage.solver, least_gain, monitor)
             stage.iterations += len(refinement.history) - before
             stage.solves += 1
             if refinement.status is not None or refinement.is_inconsistent:
                 break
-            was_left = monitor is not None and monitor.has_objected
+            was_left = stage is outbid or (monitor is not None and monitor.has_objected)
             was_slow = monitor is not None and monitor.is_slow
             setback = Setback(stage, refinement, was_left and not was_slow, was_slow)
             # Factors in single precision, or of other values, are too rough to judge a matrix.

@@ -65,7 +65,7 @@ class Factorizer:
 
     def is_cheaper(self, spent: float, remaining: float, columns: int) -> bool:
         """Whether to factorise, in place of an iteration with these costs."""
-        budget, forecast = _budget(spent, remaining) / self._patience, self._forecast
+        budget, forecast = _budget(spent, remaining, columns) / self._patience, self._forecast
         if self._analysed is None:
             # On a graph that is no mesh a forecast can be several times too high, so it is trusted
             # less for each analysis that has been spent.
@@ -75,7 +75,7 @@ class Factorizer:
         return self._is_within(budget, columns)
 
     def double_is_cheaper(self, spent: float, remaining: float, columns: int) -> bool:
-        return self._is_within(_budget(spent, remaining), columns, single=False)
+        return self._is_within(_budget(spent, remaining, columns), columns, single=False)
 
     def first_stage(self, system: ScaledSystem) -> Stage:
         """In single precision if that pays and does not prove hopeless on the way."""
@@ -154,6 +154,6 @@ class Factorizer:
         )
 
 
-def _budget(spent: float, remaining: float) -> float:
+def _budget(spent: float, remaining: float, columns: int) -> float:
     """What a factorisation may cost, to take the place of an iteration."""
-    return min(remaining, spent / thresholds.TRIAL_SHARE)
+    return min(remaining, columns * spent / thresholds.TRIAL_SHARE)

@@ -75,15 +75,16 @@ class Plan:
     def solve(self, tasks: Sequence[Task]) -> list[Outcome]:
         """Whenever one column brings another stage into use, those that wait share that."""
         refinements, outcomes = [Refinement(self.system, *task) for task in tasks], []
-        shared = None
+        shared, outbid = None, None
         for k, each in enumerate(refinements):
+            columns = tasks[k].request.columns
             if shared is not self.stage:
                 shared = self.stage
                 if shared.factors:
                     share_factors(refinements[k:], shared.factors)
-                else:
-                    share_runs(refinements[k:], shared.solver, self.system.matrix)
-            outcomes.append(self.chain.solve(self, each, tasks[k].request.columns))
+                elif share_runs(refinements[k:], shared, self.system.matrix, columns):
+                    outbid = shared
+            outcomes.append(self.chain.solve(self, each, columns, outbid))
         return outcomes
 
     def _choose(self, found: Structure, earlier: Stage | None) -> tuple[Stage, list[Fallback]]:

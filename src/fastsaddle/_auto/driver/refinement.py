@@ -36,7 +36,7 @@ class Request:
     atol: float
     maxiter: int
     observer: Observer | None
-    columns: int = 1  # in the whole call
+    columns: int = 1  # this one, and those after it in the call
 
 
 class Task(NamedTuple):

@@ -9,10 +9,16 @@ from ..._direct.factors import Factors
 from ..build.reuse import SetUp
 from ..inner.protocol import InnerSolver
 from ..spec import Levels, Spec
-from ..thresholds import LEAST_ITERATIONS, LEAST_ITERATIONS_WITH_FACTORS, LEAST_TRIAL, RATE_SPAN
+from ..thresholds import (
+    LEAST_ITERATIONS,
+    LEAST_ITERATIONS_WITH_FACTORS,
+    LEAST_TRIAL,
+    RATE_SPAN,
+    SHARED_COST,
+)
 
-# rival(spent, remaining, columns) says whether to factorise, given the cost of the iteration so far
-# and the cost predicted for its remainder.
+# rival(spent, remaining, columns) says whether to factorise, given what one column has cost so far
+# and the cost predicted for the remainder of them all.
 Rival = Callable[[float, float, int], bool]
 
 
@@ -45,12 +51,17 @@ class Stage:
         monitor = CostMonitor(self.rival, self.cost, least, columns, self.most_ahead)
         return monitor if self.rival or self.most_ahead < math.inf else None
 
+    def shared_monitor(self, columns: int, sharing: int) -> "CostMonitor":
+        """For runs that so many of the columns share."""
+        cost = SHARED_COST * self.cost
+        return CostMonitor(self.rival, cost, LEAST_ITERATIONS, columns, sharing=sharing)
+
 
 class CostMonitor:
     """Follows one solve, and predicts its remainder from its latest rate.
 
-    `columns` is the number of right-hand sides that wait. No rate is trusted before `least`
-    iterations.
+    Of the `columns` that are not yet solved, `sharing` are under way. No rate is trusted before
+    `least` iterations.
     """
 
     def __init__(
@@ -60,8 +71,10 @@ class CostMonitor:
         least: int,
         columns: int,
         most_ahead: float = math.inf,
+        sharing: int = 1,
     ) -> None:
         self._rival, self._cost, self._least, self._columns = rival, cost, least, columns
+        self._sharing = sharing
         self._logs: list[float] = []
         self._most_ahead, self.has_objected, self.is_slow = most_ahead, False, False
 
@@ -76,9 +89,8 @@ class CostMonitor:
         span = int(RATE_SPAN * done) if done > 3 else 1
         rate = (logs[-1 - span] - logs[-1]) / span
         ahead = math.log(shortfall) / rate if rate > 0 else math.inf
-        remaining = columns * (done + ahead) - done
-        costs = done * cost * columns, remaining * cost, columns
-        is_outbid = self._rival is not None and self._rival(*costs)
+        remaining = columns * (done + ahead) - self._sharing * done
+        is_outbid = self._rival is not None and self._rival(done * cost, remaining * cost, columns)
         self.is_slow = not is_outbid and done >= LEAST_TRIAL and ahead > self._most_ahead
         self.has_objected = is_outbid or self.is_slow
         return self.has_objected
