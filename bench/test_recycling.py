@@ -33,7 +33,10 @@ def test_ten_solves(benchmark, capsys, name):
         return value
 
     def both():
-        solvers = {each: timed(each, 0, fs.Solver, K, deflate=each) for each in stages}
+        # Systems of this size would otherwise be factorised.
+        solvers = {
+            each: timed(each, 0, fs.Solver, K, method="gmres", deflate=each) for each in stages
+        }
         steps.update(dict.fromkeys(stages, 0))
         for stage, b in enumerate(loads, 1):
             for deflate, solver in solvers.items():
