@@ -84,21 +84,23 @@ def _with_coefficient(case: Case, coefficient: np.ndarray) -> Case:
     return replace(case, K=K)
 
 
-def columns(case: Case, _: int) -> dict:
+def columns(case: Case, rounds: int) -> dict:
     """Independent random loads, which leave a singular system consistent."""
     loads = np.zeros((COLUMNS, len(case.b)), case.b.dtype)
     loads[:, : case.split] = np.random.default_rng(0).standard_normal((COLUMNS, case.split))
-    singles, solver = [replace(case, b=b) for b in loads], fs.Solver(case.K)
+    singles = [replace(case, b=b) for b in loads]
 
-    def one_by_one(cases: list[Case]) -> np.ndarray:
-        on_solver = sum(_solving(single, solver.solve)[0] for single in cases)
+    def one_round() -> list[list[float]]:
+        solver = fs.Solver(case.K)
+        apart = sum(_solving(single, solver.solve)[0] for single in singles)
+        del solver
+        seconds, result = _solving(replace(case, b=loads.T))
         # Calls of fs.solve share nothing, so one stands for the others.
-        return np.array([on_solver, len(cases) * _solving(cases[0])[0]])
+        anew = COLUMNS * _solving(singles[0])[0]
+        return [[seconds - result.setup_seconds, apart], [seconds, anew]]
 
-    apart = one_by_one(singles[: COLUMNS // 2])
-    seconds, result = _solving(replace(case, b=loads.T))
-    apart += one_by_one(singles[COLUMNS // 2 :])
-    return {"solver": [seconds - result.setup_seconds, apart[0]], "solve": [seconds, apart[1]]}
+    on_solver, through_solve = np.median([one_round() for _ in range(rounds)], axis=0).tolist()
+    return {"solver": on_solver, "solve": through_solve}
 
 
 def phases(case: Case, rounds: int) -> dict:

@@ -151,8 +151,8 @@ STUDIES = {
     "columns": (
         "Eight right-hand sides",
         _columns,
-        "Seconds together / one by one, for random loads. One by one through fs.solve is four "
-        "times the sum of two calls.",
+        "Median seconds together / one by one, for random loads. One by one through fs.solve is "
+        "eight times one call.",
     ),
     "phases": (
         "Time by phase",
