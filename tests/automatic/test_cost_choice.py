@@ -26,6 +26,14 @@ def solved(K, b, **options):
     return solver, result
 
 
+def loads(K, count):
+    return K @ np.random.default_rng(0).standard_normal((K.shape[0], count))
+
+
+def assert_each_column_solved(K, b, x):
+    assert np.all(np.linalg.norm(b - K @ x, axis=0) <= 1e-8 * np.linalg.norm(b, axis=0))
+
+
 def spy(monkeypatch, owner, name):
     calls, real = [], getattr(owner, name)
     monkeypatch.setattr(owner, name, lambda *a, **k: calls.append(k) or real(*a, **k))
@@ -99,10 +107,6 @@ def test_many_right_hand_sides_favour_the_factors():
     assert stage(solver).factors is not None
 
 
-def loads(K, count):
-    return K @ np.random.default_rng(0).standard_normal((K.shape[0], count))
-
-
 @each_disguise
 def test_columns_that_wait_count_as_work_ahead_and_not_as_work_done(monkeypatch, how):
     problem, analyses = model("darcy", 20, dim=3), spy(monkeypatch, factorizer, "analyse")
@@ -136,7 +140,7 @@ def test_shared_runs_give_way_to_factors_only_if_they_are_slow(
     assert len(shared) == 1
     assert (stage(solver).factors is not None) == is_factorised
     assert not is_factorised or (iterative.iterations == 0 and result.iterations < 40)
-    assert np.all(np.linalg.norm(b - K @ result.x, axis=0) <= 1e-8 * np.linalg.norm(b, axis=0))
+    assert_each_column_solved(K, b, result.x)
 
 
 def test_shared_runs_that_gave_way_in_vain_are_finished_one_by_one(monkeypatch):
@@ -148,7 +152,7 @@ def test_shared_runs_that_gave_way_in_vain_are_finished_one_by_one(monkeypatch):
     monkeypatch.setattr(factorizer, "factorize", refuse)
     solver, result = solved(K, b := loads(K, 6))
     assert stage(solver).factors is None
-    assert np.all(np.linalg.norm(b - K @ result.x, axis=0) <= 1e-8 * np.linalg.norm(b, axis=0))
+    assert_each_column_solved(K, b, result.x)
 
 
 def test_factors_that_do_not_fit_leave_the_iteration_to_finish(monkeypatch):
@@ -187,7 +191,7 @@ def test_columns_that_wait_share_the_factors_that_the_first_one_led_to(monkeypat
     )
     x = fs.solve(K, b).x
     assert (3, K.shape[0]) in widths
-    assert np.all(np.linalg.norm(b - K @ x, axis=0) <= 1e-8 * np.linalg.norm(b, axis=0))
+    assert_each_column_solved(K, b, x)
 
 
 def test_an_update_keeps_the_factors_while_that_is_cheaper(monkeypatch):

@@ -130,7 +130,7 @@ NEAR_ENOUGH = 1e-3
 LEAST_COLUMNS, LEAST_ROW_LENGTH = 5, 28
 # A shared run should gain three digits or more. A column that gains under half of them goes alone.
 LEAST_SHARED_GAIN = 30
-# A column in a shared run costs this share of one alone, or more: 0.5 to 0.8 on the model suite.
+# A column in a shared run costs this share of one alone, or more: 0.5 to 1.1 on the model suite.
 SHARED_COST = 0.5
 
 # Iterating or factorising. Costs are in the bytes of `_direct.cost`.
