@@ -4,9 +4,14 @@ import warnings
 
 import numpy as np
 import pytest
+import scipy.sparse as sp
 from automatic.answers import assert_close, direct_solution, iterated, model, residual
 
 import fastsaddle as fs
+from fastsaddle._auto.driver.refinement import Refinement, Request
+from fastsaddle._auto.structure.nullspace import constant_pressure
+from fastsaddle._auto.structure.system import ScaledSystem
+from fastsaddle._base.matrix import as_native
 
 pytestmark = pytest.mark.usefixtures("iterating")
 
@@ -101,3 +106,21 @@ def test_a_zero_right_side(cells):
 @pytest.mark.parametrize("K", [[[1, 1], [1, 1]], [[0, 0], [0, 0]], [[0, 0], [0, 1]]])
 def test_a_singular_system_is_no_success(K):
     assert not fs.solve(K, [1, 0], check=False).converged
+
+
+def test_a_run_on_the_outstanding_entries_is_given_a_consistent_residual():
+    problem = model(cells=8)
+    dual = np.arange(len(problem.b)) >= problem.system.A.shape[0]
+    units = np.where(dual, 1e-2, 1e2)
+    K = sp.csr_array(sp.diags_array(units) @ problem.K @ sp.diags_array(units))
+    matrix = as_native(K, "K")
+    system = ScaledSystem(matrix, 1 / units, constant_pressure(matrix, dual))
+    # In the dual rows one entry matters, and harmless ones balance it.
+    b, r = np.zeros((2, len(dual)))
+    b[-2:], r[0], r[dual], r[-1] = (1, -1), 1e-6, -2e-11, 2e-11 * (dual.sum() - 1)
+    x0 = np.linalg.lstsq(problem.K.toarray(), (b - r) / units, rcond=1e-12)[0] / units
+    refinement = Refinement(system, b, x0, Request(1e-8, 0, 99, None))
+    assert refinement.error.scaled < 1e-8 < refinement.error.plain
+    start, _ = refinement.next_run(1e-2)
+    assert start.r[-1] > 1e-9
+    assert abs(start.r[dual].sum()) < 1e-6 * start.r[-1]

@@ -63,7 +63,7 @@ class Refinement:
         if not (np.isfinite(self._b_sizes).all() and self._b_sizes.scaled > 0):
             raise ValueError("b is too large or too small: its norm lies outside double precision")
         self._tolerance = max(request.rtol, request.atol / self._b_sizes.plain)
-        self._b, self._unreachable = self._reachable_part(b)
+        self._b, self._unreachable = self._reachable_part(b, 0.01 * self._tolerance)
         self._goal = self._tolerance - self._unreachable * (self._unreachable < self._tolerance)
         if x0 is None:
             self.x, self._r = _core.refinement.zeros_like(b), self._b
@@ -171,8 +171,11 @@ class Refinement:
             # gets only the entries that hold the plain norm up, and must go further than they need.
             harmless = 0.3 * self._goal * self._b_sizes.plain / np.sqrt(self._system.order)
             r = self._system.outstanding(self._b, self.x, self._r, harmless)
+            aim, size = blind_margin * reduction, self._system.sizes(r).scaled
+            # If K is singular, the entries that are left need not be consistent by themselves.
+            r, _ = self._reachable_part(r, aim * size / self._b_sizes.scaled)
             if length := self._system.sizes(r).scaled:
-                return Iterate(self.x, r, length), blind_margin * reduction
+                return Iterate(self.x, r, length), aim
         return Iterate(self.x, self._r, self.error.scaled * self._b_sizes.scaled), reduction
 
     def outcome(self, method: str, *specs: object) -> Outcome:
@@ -210,13 +213,13 @@ class Refinement:
             )
         return status
 
-    def _reachable_part(self, b: Array) -> tuple[Array, float]:
+    def _reachable_part(self, b: Array, negligible: float) -> tuple[Array, float]:
         """b without what no product with K can match, and the relative size of that."""
         if self._system.nullspace is None:
             return b, 0.0
         share = self._system.nullspace.share_of(b)
         size = max(self._relative(share))
-        if size <= 0.01 * self._tolerance or not self._system.is_out_of_range(share):
+        if size <= negligible or not self._system.is_out_of_range(share):
             return b, 0.0
         return b - share, size
 
